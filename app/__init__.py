@@ -1,0 +1,1 @@
+"""Mortgage pricing as a service."""

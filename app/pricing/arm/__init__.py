@@ -1,0 +1,1 @@
+"""Adjustable-rate mortgages, valued by simulation."""

@@ -1,0 +1,45 @@
+"""Yearly percentile bands of a loan's rate, payment and balance."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.fields import Frozen
+
+_PERCENTILES = {"p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
+
+
+class Percentiles(Frozen):
+    p5: float
+    p25: float
+    p50: float
+    p75: float
+    p95: float
+
+
+class YearBand(Frozen):
+    """The last month of a year, for a borrower who has not prepaid, on the pricing paths."""
+
+    year: int
+    rate: Percentiles
+    payment: Percentiles
+    """The monthly payment, in the currency of the principal."""
+    balance: Percentiles
+    """What is owed after that payment."""
+
+
+def yearly_bands(histories: Sequence[NDArray[np.float64]], balance: float) -> list[YearBand]:
+    """From the kernel's histories, each by year, figure and path, per unit of balance."""
+    ordered = np.concatenate(histories, axis=2)
+    ordered.sort()
+    ranks = [int(share * ordered.shape[2]) for share in _PERCENTILES.values()]
+    levels = ordered[:, :, ranks] * np.array([1, balance, balance])[:, None]
+    return [
+        YearBand(year=year, rate=_named(rate), payment=_named(payment), balance=_named(owed))
+        for year, (rate, payment, owed) in enumerate(levels.tolist(), start=1)
+    ]
+
+
+def _named(levels: list[float]) -> Percentiles:
+    return Percentiles(**dict(zip(_PERCENTILES, levels, strict=True)))

@@ -1,0 +1,1 @@
+"""Continuous Workout Mortgages (Shiller, Wojakowski, Ebrahim and Shackleton 2017)."""

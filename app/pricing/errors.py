@@ -1,0 +1,12 @@
+"""How pricing code says no."""
+
+from pydantic_core import PydanticCustomError
+
+
+class PricingError(Exception):
+    """Valid inputs have no trustworthy answer. The message is meant for the caller."""
+
+
+def invalid(field: str, message: str) -> PydanticCustomError:
+    """An error for a model validator to raise, so that it is reported against one field."""
+    return PydanticCustomError("invalid_terms", "{message}", {"field": field, "message": message})

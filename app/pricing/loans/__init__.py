@@ -1,0 +1,1 @@
+"""Term sheets and the rules that turn them into payments."""

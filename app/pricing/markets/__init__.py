@@ -1,0 +1,1 @@
+"""Rate models, random numbers and prepayment."""

@@ -32,7 +32,7 @@ def exp(x: float) -> float:
 
 @inlined
 def small_exprel(x: float) -> float:
-    """(e**x - 1) / x for a month's interest x: to 1e-15 at 15% a year, and 1e-10 at 100%."""
+    """(e**x - 1) / x for a month's interest x: to 1e-14 at 15% a year, and 1e-10 at 100%."""
     return _polynomial(_EXPREL_SERIES, x)
 
 

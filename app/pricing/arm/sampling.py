@@ -15,7 +15,8 @@ from pydantic import Field, model_validator
 from app.pricing.compiled import BLOCK
 from app.pricing.errors import PricingError, invalid
 from app.pricing.fields import Estimate, Frozen, Numeric
-from app.pricing.markets.brownian import MAX_POINTS, BrownianSource
+from app.pricing.markets.brownian import BrownianSource
+from app.pricing.markets.sobol import MAX_POINTS
 
 REPLICATES = 32
 SLICE_PATHS = REPLICATES * MAX_POINTS

@@ -78,7 +78,7 @@ def _upper_tail(score: float) -> float:
 
 @inlined
 def _power_tail(log_power: float, score: float, density: float) -> float:
-    """exp(log_power) * upper tail(score), where exp(log_power) * normal density(score) = density."""
+    """A power times a normal tail. `density` is that power times the normal density there."""
     if score < 30:
         return math.exp(log_power) * _upper_tail(score)
     small = 1 / score**2  # Mills' ratio by its asymptotic series.

@@ -51,7 +51,7 @@ class BrennanSchwartz(RateModel):
             self.correlation,
             self.market_price_of_risk,
         )
-        return RatePaths(discount_rate=short_rates, index=short_rates)
+        return RatePaths(discount_rate=short_rates, index_rate=short_rates)
 
 
 @kernel

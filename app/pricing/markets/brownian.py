@@ -3,15 +3,15 @@
 import math
 from collections import deque
 from functools import cache, lru_cache
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.pricing.compiled import BLOCK, inlined, kernel
+from app.pricing.markets.sobol import MAX_POINTS, reversed_bits, sobol_digits
 
-MAX_POINTS = 4096
-_MAX_DIMENSIONS = 1200  # Two factors for fifty years.
 _DIGITS = 14  # Binary digits in a coordinate. The table of normals then fits a fast cache.
 
 # These two only rank the bridge's steps: they change a result's error, never its mean.
@@ -39,41 +39,25 @@ class BrownianSource:
 
     def block(self, scrambling: int, number: int) -> NDArray[np.float32]:
         """Levels by factor, month and path: zero at month 0, with unit variance a month."""
-        first_block, masks = _sobol_digits()
+        first_block, masks = _sobol_blocks()
         levels = np.empty(self._shape, np.float32)
         _fill(self._bridge, first_block, masks[number], self._keys[scrambling], _normals(), levels)
         return levels
 
 
-def _digits(coordinates: NDArray[np.float64]) -> NDArray[np.uint16]:
-    """Binary digits with the leading one in the lowest bit, where a product can scramble them."""
-    digits = np.zeros(coordinates.shape, np.uint16)
-    for place in range(_DIGITS):
-        digits |= ((coordinates * 2 ** (place + 1)).astype(np.uint16) & 1) << place
-    return digits
-
-
 @cache
-def _sobol_digits() -> tuple[NDArray[np.uint16], NDArray[np.uint16]]:
-    """The first block's points by dimension, and the masks that turn them into later blocks'."""
-    from scipy.stats import qmc  # Slow to import, and only workers need it.
-
-    sequence = qmc.Sobol(_MAX_DIMENSIONS, scramble=False)
-    first_block = sequence.random(BLOCK)
-    later_starts = [sequence.random(BLOCK)[0].copy() for _ in range(1, MAX_POINTS // BLOCK)]
-    return _digits(first_block.T), _digits(np.array([first_block[0], *later_starts]))
+def _sobol_blocks() -> tuple[NDArray[np.uint16], NDArray[np.uint16]]:
+    """The first block's points by dimension, and the masks that turn them into each block's."""
+    return sobol_digits(np.arange(BLOCK)), sobol_digits(np.arange(0, MAX_POINTS, BLOCK)).T.copy()
 
 
 @cache
 def _normals() -> NDArray[np.float32]:
     """The normal's mean in each of its equally likely cells, scaled to a variance of exactly 1."""
-    from scipy.stats import norm
-
-    edges = np.linspace(0, 1, 2**_DIGITS + 1)
-    means = -np.diff(norm.pdf(norm.ppf(edges)))
-    table = np.empty(2**_DIGITS, np.float32)
-    table[_digits(edges[:-1])] = means / means.std()
-    return table
+    cells, normal = 2**_DIGITS, NormalDist()
+    densities = [normal.pdf(normal.inv_cdf(edge / cells)) for edge in range(1, cells)]
+    means = -np.diff([0, *densities, 0])
+    return np.array(means / means.std(), np.float32)[reversed_bits(np.arange(cells), _DIGITS)]
 
 
 @lru_cache(maxsize=64)

@@ -14,7 +14,7 @@ class RatePaths(NamedTuple):
 
     discount_rate: NDArray[np.float64]
     """The continuously compounded rate that discounts across the month."""
-    index: NDArray[np.float64]
+    index_rate: NDArray[np.float64]
     """The loan's index as the month opens."""
 
 

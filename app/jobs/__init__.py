@@ -1,0 +1,1 @@
+"""Jobs: their kinds, ids, records and queues. Shared by the API and the workers."""

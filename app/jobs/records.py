@@ -1,0 +1,52 @@
+"""A job as callers see it."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict
+
+Result = TypeVar("Result")
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def has_ended(self) -> bool:
+        return self not in (Status.QUEUED, Status.RUNNING)
+
+
+class JobSummary(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    id: str
+    """The hash of the kind, the model version and the request."""
+    kind: str
+    status: Status
+    progress: float
+    """From 0 to 1. It never goes back."""
+    model_version: str
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    error: str | None
+    """Why the job failed; null unless it did."""
+
+
+class Job(JobSummary, Generic[Result]):
+    result: Result | None
+    """Null until the job succeeds."""
+
+
+class JobPage(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    jobs: list[JobSummary]
+    """Newest first."""
+    next_cursor: str | None
+    """Pass as `cursor` for the next page. Null on the last."""

@@ -1,0 +1,148 @@
+"""Job records in Redis. The record is the truth; a message only says that there may be work."""
+
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
+from importlib import resources
+from itertools import product
+from typing import Any, NamedTuple, cast
+
+from pydantic import BaseModel
+from redis import Redis
+
+from app.jobs.kinds import JOB_KINDS, JobKind
+from app.jobs.queue import BROKER_PREFIX, JobQueue, queue_for
+from app.jobs.records import JobPage, JobSummary, Status
+from app.jobs.request_hash import canonical_json, request_hash
+from app.pricing.version import MODEL_VERSION
+
+PREFIX = "mortgage-pricer:"
+ENDED_CHANNEL = PREFIX + "ended"
+
+# A slice's claim lapses before Dramatiq hands a dead worker's message on, and that happens
+# before the sweep sends it again: so one death costs a slice one delivery.
+LEASE_SECONDS = 5
+QUIET_SECONDS = 15
+WORKER_LIFETIME_SECONDS = 4
+
+_MICROSECONDS = 1_000_000
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_TIMES = ("created_at", "started_at", "finished_at")
+_SUMMARY_FIELDS = ("kind", "status", "progress", "model_version", "error", *_TIMES)
+_SCRIPT = resources.files(__package__).joinpath("store.lua").read_text()
+
+
+class StoredJob(NamedTuple):
+    summary: JobSummary
+    result_json: str | None
+
+
+class Claim(NamedTuple):
+    kind: str
+    model_version: str
+    request_json: str
+    deliveries: int
+    seconds_running: float
+
+
+class JobStore:
+    def __init__(self, redis: Redis, retention_seconds: int) -> None:
+        self._redis = redis
+        self._queue = JobQueue(redis)
+        self._script = redis.register_script(_SCRIPT)
+        self._retention_seconds = retention_seconds
+
+    def submit(self, kind: JobKind, request: BaseModel) -> tuple[str, bool]:
+        """The job's id, and whether this call started a run."""
+        canonical = canonical_json(request)
+        job_id = request_hash(kind.name, canonical)
+        slices = kind.pricer.slice_count(request, ())
+        queue = queue_for(slices)
+        is_new = self._run("submit", job_id, kind.name, MODEL_VERSION, canonical, slices, queue)
+        if is_new:
+            self._queue.send(queue, job_id, range(slices))
+        return job_id, bool(is_new)
+
+    def get(self, job_id: str) -> StoredJob | None:
+        fields = self._redis.hmget(_record(job_id), [*_SUMMARY_FIELDS, "result"])
+        *values, result_json = cast(list[str | None], fields)
+        summary = _summary(job_id, values)
+        return StoredJob(summary, result_json) if summary else None
+
+    def request_json(self, job_id: str) -> str | None:
+        return cast(str | None, self._redis.hget(_record(job_id), "request"))
+
+    def page(
+        self, kinds: Iterable[str], statuses: Sequence[Status], cursor: str | None, limit: int
+    ) -> JobPage:
+        indexes = self._redis.pipeline()
+        for kind, status in product(kinds, statuses):
+            newest = f"({cursor}" if cursor else "+inf"
+            key = f"{PREFIX}index:{kind}:{status}"
+            indexes.zrevrangebyscore(key, newest, 0, start=0, num=limit + 1, withscores=True)
+        entries = [(int(time), job_id) for found in indexes.execute() for job_id, time in found]
+        entries.sort(reverse=True)
+        records = self._redis.pipeline()
+        for _, job_id in entries[:limit]:
+            records.hmget(_record(job_id), _SUMMARY_FIELDS)
+        summaries = map(_summary, (job_id for _, job_id in entries), records.execute())
+        return JobPage(
+            jobs=[summary for summary in summaries if summary and summary.status in statuses],
+            next_cursor=str(entries[limit - 1][0]) if len(entries) > limit else None,
+        )
+
+    def claim(self, job_id: str, number: int) -> Claim | None:
+        claimed = self._run("claim", job_id, number, LEASE_SECONDS * _MICROSECONDS)
+        return Claim._make([*claimed[:-1], claimed[-1] / _MICROSECONDS]) if claimed else None
+
+    def store_part(self, job_id: str, number: int, part_json: str) -> list[str] | None:
+        """Every part in order, if all the planned slices now have one."""
+        return cast(list[str] | None, self._run("store_part", job_id, number, part_json))
+
+    def extend(self, job_id: str, planned: int, slices: int) -> None:
+        queue = queue_for(slices)
+        if self._run("extend", job_id, planned, slices, queue):
+            self._queue.send(queue, job_id, range(planned, slices))
+
+    def succeed(self, job_id: str, result_json: str) -> None:
+        self._finish(job_id, Status.SUCCEEDED, "result", result_json, "progress", "1")
+
+    def fail(self, job_id: str, error: str) -> None:
+        self._finish(job_id, Status.FAILED, "error", error)
+
+    def cancel(self, job_id: str) -> None:
+        self._finish(job_id, Status.CANCELLED)
+
+    def sweep(self, quiet_seconds: float = QUIET_SECONDS) -> None:
+        """Send again the slices whose messages were lost, and forget jobs that have expired."""
+        quiet = self._run("take_quiet", quiet_seconds * _MICROSECONDS, BROKER_PREFIX)
+        for job_id, queue, numbers in quiet:
+            self._queue.send(queue, job_id, numbers)
+        for kind, status in product(JOB_KINDS, Status):
+            if status.has_ended:
+                self._run("prune", kind, status)
+
+    def worker_seen(self, name: str, lifetime_seconds: int = WORKER_LIFETIME_SECONDS) -> None:
+        self._run("worker_seen", f"{MODEL_VERSION}/{name}", lifetime_seconds * _MICROSECONDS)
+
+    def ready_workers(self) -> int:
+        """Warmed-up workers on this model version."""
+        return sum(name.startswith(f"{MODEL_VERSION}/") for name in self._run("live_workers"))
+
+    def _finish(self, job_id: str, status: Status, *fields: str) -> None:
+        self._run("finish", job_id, status, self._retention_seconds, ENDED_CHANNEL, *fields)
+
+    def _run(self, command: str, *arguments: str | float) -> Any:
+        return self._script(keys=[PREFIX], args=[command, *arguments])
+
+
+def _record(job_id: str) -> str:
+    return f"{PREFIX}job:{job_id}"
+
+
+def _summary(job_id: str, values: Sequence[str | None]) -> JobSummary | None:
+    fields: dict[str, Any] = dict(zip(_SUMMARY_FIELDS, values, strict=True))
+    if fields["status"] is None:
+        return None
+    for name in _TIMES:
+        fields[name] = fields[name] and _EPOCH + timedelta(microseconds=int(fields[name]))
+    return JobSummary(id=job_id, **fields)

@@ -1,0 +1,81 @@
+"""Puts the API together."""
+
+import asyncio
+import gc
+import json
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi.responses import RedirectResponse
+from fastapi_offline import FastAPIOffline
+
+from app.api import health, jobs
+from app.api.problems import answer_with_problems
+from app.api.quote_cache import QuoteCache
+from app.api.quotes import quote_routes
+from app.api.waiting import JobWatcher
+from app.jobs.connection import connect
+from app.jobs.kinds import QUOTE_KINDS
+from app.jobs.store import JobStore
+from app.problem import Problem
+from app.settings import Settings
+
+_REDIS_TIMEOUT_SECONDS = 1.5  # A caller is better served by a quick 503 than by a long wait.
+
+_DESCRIPTION = """\
+Prices adjustable-rate mortgages and Continuous Workout Mortgages.
+
+Rates and ratios are fractions (`0.0275`) or percentages in a string (`"2.75%"`). Prices and option
+values are per 100 of balance, and a name ending in `_bp` is in basis points. Quotes are answered at
+once. Simulations are jobs: send `Prefer: wait=10` to have the result in the same call.
+"""
+
+
+def create_app(settings: Settings) -> FastAPI:
+    app = FastAPIOffline(
+        redoc_url=None,  # ReDoc fetches its logo from another host.
+        title="mortgage-pricer",
+        version=version("mortgage-pricer"),
+        description=_DESCRIPTION,
+        lifespan=_lifespan,
+        generate_unique_id_function=lambda route: route.name,
+        separate_input_output_schemas=False,
+        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
+    )
+    app.state.settings = settings
+    app.include_router(quote_routes(QuoteCache(settings.quote_cache_bytes)))
+    app.include_router(jobs.router)
+    app.include_router(health.router)
+    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    answer_with_problems(app)
+    _publish_problem_schema(app)
+    return app
+
+
+def openapi_json() -> str:
+    return json.dumps(create_app(Settings()).openapi(), indent=2) + "\n"
+
+
+def _publish_problem_schema(app: FastAPI) -> None:
+    """FastAPI would list a response model under application/json, which a problem is not."""
+    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+    app.openapi()["components"]["schemas"].update(problem.pop("$defs"), Problem=problem)
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    for kind in QUOTE_KINDS.values():
+        kind.warm_up()
+    gc.freeze()  # A full collection of everything loaded would pause every request.
+    settings: Settings = app.state.settings
+    url = settings.required_redis_url()
+    with connect(url, _REDIS_TIMEOUT_SECONDS) as redis:
+        app.state.store = JobStore(redis, settings.retention_seconds)
+        app.state.watcher = JobWatcher(app.state.store)
+        listening = asyncio.create_task(app.state.watcher.listen(url))
+        yield
+        listening.cancel()
+        with suppress(asyncio.CancelledError):
+            await listening

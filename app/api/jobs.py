@@ -1,0 +1,150 @@
+"""Submitting, following, listing and cancelling jobs."""
+
+import csv
+import hashlib
+import io
+import json
+import operator
+from functools import reduce
+from typing import Annotated, Any, Literal, TypeVar
+
+from fastapi import APIRouter, Header, Path, Query, Response
+from fastapi.concurrency import run_in_threadpool
+
+from app.api.dependencies import Store, Watcher
+from app.api.json_body import JsonRoute
+from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
+from app.api.problems import ApiError, documented
+from app.api.waiting import seconds_to_wait
+from app.jobs.kinds import JOB_KINDS, JobKind
+from app.jobs.records import Job, JobPage, Status
+from app.jobs.store import StoredJob
+
+Found = TypeVar("Found")
+
+JobId = Annotated[str, Path(alias="id")]
+Prefer = Annotated[
+    str | None,
+    Header(description="`wait=N` holds the answer until the job ends, for up to 30 seconds."),
+]
+KindName: Any = Literal[tuple(JOB_KINDS)]
+
+_JOB_OF: dict[str, Any] = {name: Job[kind.result] for name, kind in JOB_KINDS.items()}  # type: ignore[name-defined]
+_ANY_JOB = reduce(operator.or_, _JOB_OF.values())
+_ANY_REQUEST: Any = reduce(operator.or_, (kind.request for kind in JOB_KINDS.values()))
+
+router = APIRouter(
+    prefix="/v1/jobs", tags=["jobs"], route_class=JsonRoute, responses=documented(422, 503)
+)
+
+
+def _add_submit_route(kind: JobKind) -> None:
+    headers = {**CACHE_HEADER, "Location": {"schema": {"type": "string"}}}
+
+    @router.post(
+        f"/{kind.name}",
+        operation_id=f"submit_{kind.name.replace('-', '_')}",
+        summary=kind.summary,
+        status_code=202,
+        response_model=_JOB_OF[kind.name],
+        responses={
+            200: {"model": _JOB_OF[kind.name], "description": "Succeeded", "headers": headers},
+            202: {"description": "Accepted: see the job's status", "headers": headers},
+            **documented(413, 415),
+        },
+    )
+    async def submit(
+        request: body_of(kind),  # type: ignore[valid-type]
+        store: Store,
+        watcher: Watcher,
+        prefer: Prefer = None,
+    ) -> Response:
+        job_id, is_new = await run_in_threadpool(store.submit, kind, request)
+        job = _found(await watcher.get(job_id, seconds_to_wait(prefer)))
+        response = _job_response(job, 200 if job.summary.status is Status.SUCCEEDED else 202)
+        response.headers["Location"] = f"{router.prefix}/{job_id}"
+        response.headers["X-Cache"] = "miss" if is_new else "hit"
+        return response
+
+
+for _kind in JOB_KINDS.values():
+    _add_submit_route(_kind)
+refuse_other_kinds(router, JOB_KINDS)
+
+
+@router.get("")
+def list_jobs(
+    store: Store,
+    status: Status | None = None,
+    kind: KindName | None = None,
+    cursor: Annotated[str | None, Query(pattern="^[0-9]{1,18}$")] = None,
+    limit: Annotated[int, Query(ge=1, le=500)] = 50,
+) -> JobPage:
+    """Newest first, without results."""
+    kinds, statuses = [kind] if kind else JOB_KINDS, [status] if status else list(Status)
+    return store.page(kinds, statuses, cursor, limit)
+
+
+@router.get(
+    "/{id}",
+    response_model=_ANY_JOB,
+    responses={304: {"description": "Unchanged since that ETag"}, **documented(404)},
+)
+async def get_job(
+    job_id: JobId,
+    watcher: Watcher,
+    prefer: Prefer = None,
+    if_none_match: Annotated[str | None, Header()] = None,
+) -> Response:
+    job = _found(await watcher.get(job_id, seconds_to_wait(prefer)))
+    return _job_response(job, 200, if_none_match)
+
+
+@router.delete("/{id}", response_model=_ANY_JOB, responses=documented(404, 409))
+def cancel_job(job_id: JobId, store: Store) -> Response:
+    """Slices that are running finish, and no more start."""
+    store.cancel(job_id)
+    job = _found(store.get(job_id))
+    if job.summary.status in (Status.SUCCEEDED, Status.FAILED):
+        raise ApiError(409, f"The job has already {job.summary.status}, so it is left as it is.")
+    return _job_response(job, 200)
+
+
+@router.get("/{id}/request", response_model=_ANY_REQUEST, responses=documented(404))
+def get_job_request(job_id: JobId, store: Store) -> Response:
+    """The request as understood, with its defaults filled in. Posted again, it has the same id."""
+    return Response(_found(store.request_json(job_id)), media_type="application/json")
+
+
+class CsvResponse(Response):
+    media_type = "text/csv"
+
+
+@router.get("/{id}/result.csv", response_class=CsvResponse, responses=documented(404, 409))
+def get_job_result_csv(job_id: JobId, store: Store) -> Response:
+    summary, result_json = _found(store.get(job_id))
+    if result_json is None:
+        raise ApiError(409, f"The job has no result: its status is {summary.status}.")
+    text = io.StringIO()
+    csv.writer(text).writerows(JOB_KINDS[summary.kind].table(json.loads(result_json)))
+    disposition = f'attachment; filename="{summary.kind}-{summary.id}.csv"'
+    return CsvResponse(text.getvalue(), headers={"Content-Disposition": disposition})
+
+
+def _found(stored: Found | None) -> Found:
+    if stored is None:
+        raise ApiError(404, "There is no job with that id. It may have expired: submit it again.")
+    return stored
+
+
+def _job_response(job: StoredJob, status: int, if_none_match: str | None = None) -> Response:
+    summary_json = job.summary.model_dump_json()
+    etag = f'"{hashlib.sha256(summary_json.encode()).hexdigest()[:16]}"'
+    headers = {"ETag": etag, "Cache-Control": "no-cache"}
+    if not job.summary.status.has_ended:
+        headers["Retry-After"] = "1"
+    if if_none_match and (etag in if_none_match or if_none_match == "*"):
+        return Response(status_code=304, headers=headers)
+    # The result goes out exactly as it was stored, whichever release stored it.
+    body = f'{summary_json[:-1]},"result":{job.result_json or "null"}}}'
+    return Response(body, status, headers, "application/json")

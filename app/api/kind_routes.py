@@ -1,0 +1,28 @@
+"""What the routes made from a table of kinds have in common."""
+
+from collections.abc import Iterable
+from typing import Annotated, Any, NoReturn
+
+from fastapi import APIRouter, Body
+
+from app.api.field_errors import suggestion
+from app.api.problems import ApiError
+from app.jobs.kinds import Kind
+
+CACHE_HEADER = {
+    "X-Cache": {
+        "description": "`miss` when this request started the calculation, otherwise `hit`.",
+        "schema": {"type": "string", "enum": ["hit", "miss"]},
+    }
+}
+
+
+def body_of(kind: Kind) -> Any:
+    examples: Any = {name: {"value": example} for name, example in kind.examples.items()}
+    return Annotated[kind.request, Body(openapi_examples=examples)]
+
+
+def refuse_other_kinds(router: APIRouter, known: Iterable[str]) -> None:
+    @router.post("/{kind}", include_in_schema=False, response_model=None)
+    async def unknown_kind(kind: str) -> NoReturn:
+        raise ApiError(404, f"There is no such kind; {suggestion(kind, known)}")

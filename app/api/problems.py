@@ -1,0 +1,82 @@
+"""Every error as an RFC 9457 problem."""
+
+import json
+import logging
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from redis import RedisError
+from starlette.exceptions import HTTPException
+
+from app.api.field_errors import explain
+from app.pricing.errors import PricingError
+from app.problem import FieldError, Problem
+
+MEDIA_TYPE = "application/problem+json"
+
+log = logging.getLogger(__name__)
+
+
+class ApiError(HTTPException):
+    def __init__(
+        self,
+        status: int,
+        detail: str,
+        errors: Sequence[FieldError] = (),
+        headers: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(status, detail, headers)
+        self.errors = list(errors)
+
+
+def unprocessable(errors: Sequence[FieldError]) -> ApiError:
+    more = f" (and {len(errors) - 1} more)" if len(errors) > 1 else ""
+    return ApiError(422, f"{errors[0].field}: {errors[0].message}{more}", errors)
+
+
+def unavailable(detail: str) -> ApiError:
+    return ApiError(503, detail, headers={"Retry-After": "1"})
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """OpenAPI entries for the problems that a route can answer with."""
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    return {status: {"description": _title(status), "content": content} for status in statuses}
+
+
+def answer_with_problems(app: FastAPI) -> None:
+    for failure in (HTTPException, RequestValidationError, PricingError, RedisError, Exception):
+        app.add_exception_handler(failure, _respond)
+
+
+async def _respond(request: Request, failure: Exception) -> Response:
+    error = _as_api_error(request, failure)
+    status = error.status_code
+    problem = Problem(title=_title(status), status=status, detail=error.detail, errors=error.errors)
+    return Response(json.dumps(problem.model_dump()), status, error.headers, MEDIA_TYPE)
+
+
+def _as_api_error(request: Request, failure: Exception) -> ApiError:
+    match failure:
+        case ApiError():
+            return failure
+        case HTTPException():
+            return ApiError(failure.status_code, failure.detail, headers=failure.headers)
+        case RequestValidationError():
+            body = request.scope["route"].body_field
+            return unprocessable(explain(failure.errors(), body and body.field_info.annotation))
+        case PricingError():
+            return unprocessable([FieldError(field="body", message=str(failure))])
+        case RedisError():
+            log.warning("Redis is unavailable: %s", failure)
+            return unavailable("The job store is unavailable. Quotes still work; try again soon.")
+    return ApiError(500, "The service failed. Its log has the details.")
+
+
+def _title(status: int) -> str:
+    # Python's phrases for these two differ between its releases.
+    renamed = {413: "Content Too Large", 422: "Unprocessable Content"}
+    return renamed.get(status) or HTTPStatus(status).phrase

@@ -1,0 +1,24 @@
+"""Runs the API under uvicorn."""
+
+import socket
+
+import uvicorn
+from fastapi import FastAPI
+
+from app.api.application import create_app
+from app.settings import Settings
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, app: FastAPI) -> None:
+        config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=5)
+        super().__init__(config)
+        self._app = app
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._app.state.watcher.close()
+        await super().shutdown(sockets)
+
+
+def run_api(settings: Settings, listener: socket.socket) -> None:
+    _Server(create_app(settings)).run([listener])

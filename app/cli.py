@@ -1,0 +1,200 @@
+"""The `mortgage-pricer` command. Pricing code is imported late, so that workers start early."""
+
+import json
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from socket import socket
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
+
+import typer
+from pydantic import ValidationError
+
+from app.api.listener import listen, url_of
+from app.logs import configure_logging
+from app.settings import DEFAULT_URL, ENV_PREFIX, Settings, StartupError
+from workers.embedded import embedded_redis
+from workers.supervisor import running_workers
+
+if TYPE_CHECKING:
+    from app.client import Client
+
+cli = typer.Typer(
+    help="Prices adjustable-rate and Continuous Workout mortgages.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+Host = Annotated[str | None, typer.Option(help="Address to listen on.", show_default="127.0.0.1")]
+Port = Annotated[int | None, typer.Option(help="0 takes any free port.", show_default="8000")]
+Workers = Annotated[int | None, typer.Option(help="Worker processes.", show_default="one a core")]
+DataDir = Annotated[
+    Path | None,
+    typer.Option(help="Where jobs are kept.", show_default="~/.local/share/mortgage-pricer"),
+]
+RedisUrl = Annotated[str | None, typer.Option(help="redis://, rediss:// or unix://")]
+Url = Annotated[str, typer.Option(help="The running service.", envvar=ENV_PREFIX + "URL")]
+RequestFile = Annotated[typer.FileBinaryRead, typer.Argument(help="A JSON request; - for stdin.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+@cli.command()
+def serve(
+    host: Host = None,
+    port: Port = None,
+    workers: Workers = None,
+    data_dir: DataDir = None,
+    redis_url: RedisUrl = None,
+) -> None:
+    """Run the API and workers, with an embedded Redis unless a URL is given."""
+    settings = _settings(
+        host=host, port=port, workers=workers, data_dir=data_dir, redis_url=redis_url
+    )
+    with _until_stopped() as stack:
+        listener = stack.enter_context(listen(settings))
+        where = "the Redis given"
+        if settings.redis_url is None:
+            url = stack.enter_context(embedded_redis(settings.data_dir))
+            settings, where = settings.model_copy(update={"redis_url": url}), str(settings.data_dir)
+        stack.enter_context(running_workers(settings))
+        _serve_api(settings, listener, f"Workers: {settings.workers}. Jobs are kept in {where}.")
+
+
+@cli.command()
+def api(host: Host = None, port: Port = None, redis_url: RedisUrl = None) -> None:
+    """Run the API alone, for a cluster."""
+    settings = _settings(host=host, port=port, redis_url=redis_url)
+    with _until_stopped() as stack:
+        settings.required_redis_url()
+        listener = stack.enter_context(listen(settings))
+        _serve_api(settings, listener, "Jobs wait for `mortgage-pricer worker`.")
+
+
+@cli.command()
+def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
+    """Run supervised workers alone, for a cluster."""
+    settings = _settings(workers=workers, redis_url=redis_url)
+    with _until_stopped() as stack:
+        settings.required_redis_url()
+        if not settings.workers:
+            raise StartupError("workers: must be at least 1")
+        stack.enter_context(running_workers(settings))
+        print(f"Workers: {settings.workers}. Ctrl-C stops them.", flush=True)
+        while True:
+            time.sleep(1)
+
+
+@cli.command()
+def quote(kind: str, file: RequestFile, url: Url = DEFAULT_URL, as_json: AsJson = False) -> None:
+    """Ask a running service for a quote, such as: quote cwm examples/cwm.json"""
+    from app.display import show
+
+    with _client(url) as client:
+        answer = client.quote(kind, file.read())
+    if as_json:
+        print(json.dumps(answer, indent=2))
+    else:
+        show(kind, answer)
+
+
+@cli.command()
+def submit(
+    kind: str,
+    file: RequestFile,
+    url: Url = DEFAULT_URL,
+    as_json: AsJson = False,
+    wait: Annotated[bool, typer.Option(help="Wait for the result.")] = True,
+) -> None:
+    """Run a job on a running service, such as: submit arm-valuation examples/arm-valuation.json"""
+    from app.display import progress_bar, show
+
+    with _client(url) as client:
+        job = client.submit(kind, file.read(), wait_seconds=1 if wait else 0)
+        if wait:
+            with progress_bar() as report:
+                job = client.wait(job, report)
+    if as_json:
+        print(job.model_dump_json(indent=2))
+        return
+    if job.result is not None:
+        show(kind, job.result)
+    print(f"Job {job.id}: {job.status}")
+
+
+@cli.command()
+def warm_up() -> None:
+    """Compile every kernel now, so that the next start need not."""
+    from app.jobs.kinds import JOB_KINDS, QUOTE_KINDS
+
+    for kind in (*JOB_KINDS.values(), *QUOTE_KINDS.values()):
+        kind.warm_up()
+
+
+@cli.command()
+def openapi() -> None:
+    """Print the OpenAPI description."""
+    from app.api.application import openapi_json
+
+    print(openapi_json(), end="")
+
+
+def _serve_api(settings: Settings, listener: socket, about_jobs: str) -> None:
+    url = url_of(listener)
+    print(f"mortgage-pricer is at {url}, with its API docs at {url}/docs")
+    print(f"{about_jobs} A first start compiles for some seconds. Ctrl-C stops it.", flush=True)
+    from app.api.server import run_api
+
+    run_api(settings, listener)
+
+
+def _settings(**options: Any) -> Settings:
+    try:
+        return Settings(**{name: value for name, value in options.items() if value is not None})
+    except ValidationError as error:
+        _fail("\n".join(f"{each['loc'][0]}: {each['msg']}" for each in error.errors()))
+
+
+@contextmanager
+def _until_stopped() -> Iterator[ExitStack]:
+    """A stop signal unwinds the stack, and no later signal interrupts the unwinding."""
+
+    def stop(*_: object) -> NoReturn:
+        for number in _STOP_SIGNALS:
+            signal.signal(number, lambda *_: None)
+        raise SystemExit(0)
+
+    configure_logging()
+    for number in _STOP_SIGNALS:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            signal.signal(number, stop)
+    try:
+        with ExitStack() as stack:
+            yield stack
+    except StartupError as error:
+        _fail(str(error))
+
+
+@contextmanager
+def _client(url: str) -> Iterator["Client"]:
+    from app.client import Client, ClientError
+
+    try:
+        with Client(url) as client:
+            yield client
+    except ClientError as error:
+        _fail(str(error))
+
+
+def _fail(message: str) -> NoReturn:
+    print(message, file=sys.stderr)
+    raise SystemExit(1)
+
+
+def main() -> None:
+    cli()

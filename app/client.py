@@ -1,0 +1,131 @@
+"""A small typed client for a running service."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Self, TypeVar
+from urllib.parse import quote
+
+import httpx
+from pydantic import BaseModel, ValidationError
+
+from app.jobs.records import Job, JobPage, Status
+from app.pricing.arm.valuation import Valuation, ValuationRequest
+from app.pricing.cwm.quote import CwmQuote
+from app.pricing.cwm.terms import CwmRequest
+from app.problem import Problem
+from app.settings import DEFAULT_URL
+
+Body = BaseModel | Mapping[str, Any] | bytes
+AnyJob = Job[dict[str, Any]]
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class ClientError(Exception):
+    """The base of everything that the client raises."""
+
+
+class ServiceError(ClientError):
+    """The service refused a request."""
+
+    def __init__(self, problem: Problem) -> None:
+        lines = [f"{error.field}: {error.message}" for error in problem.errors]
+        super().__init__("\n".join(lines) or problem.detail)
+        self.problem = problem
+
+
+class JobError(ClientError):
+    """A job ended without a result."""
+
+    def __init__(self, job: AnyJob) -> None:
+        super().__init__(f"Job {job.id} {job.status}. {job.error or ''}".strip())
+        self.job = job
+
+
+class Client:
+    def __init__(self, url: str = DEFAULT_URL, timeout_seconds: float = 10) -> None:
+        try:
+            self._http = httpx.Client(base_url=url)
+        except httpx.InvalidURL as error:
+            raise ClientError(f"{url} is not a URL: {error}") from error
+        self._timeout_seconds = timeout_seconds
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def quote_cwm(self, request: CwmRequest | Mapping[str, Any]) -> CwmQuote:
+        return _typed(CwmQuote, self.quote("cwm", request))
+
+    def value_arm(self, request: ValuationRequest | Mapping[str, Any]) -> Valuation:
+        """Submits a valuation and waits for it."""
+        return _typed(Valuation, self.wait(self.submit("arm-valuation", request)).result)
+
+    def quote(self, kind: str, request: Body) -> dict[str, Any]:
+        return self._call("POST", f"/v1/quotes/{_segment(kind)}", request)
+
+    def submit(self, kind: str, request: Body, wait_seconds: int = 0) -> AnyJob:
+        path = f"/v1/jobs/{_segment(kind)}"
+        return _typed(AnyJob, self._call("POST", path, request, wait_seconds))
+
+    def job(self, job_id: str, wait_seconds: int = 0) -> AnyJob:
+        return _typed(AnyJob, self._call("GET", f"/v1/jobs/{_segment(job_id)}", None, wait_seconds))
+
+    def wait(self, job: AnyJob, on_progress: Callable[[AnyJob], object] | None = None) -> AnyJob:
+        """The job once it has succeeded. Raises JobError if it fails or is cancelled."""
+        while not job.status.has_ended:
+            if on_progress:
+                on_progress(job)
+            job = self.job(job.id, wait_seconds=1)
+        if job.status is not Status.SUCCEEDED:
+            raise JobError(job)
+        return job
+
+    def cancel(self, job_id: str) -> AnyJob:
+        return _typed(AnyJob, self._call("DELETE", f"/v1/jobs/{_segment(job_id)}"))
+
+    def jobs(
+        self, status: str | None = None, kind: str | None = None, cursor: str | None = None
+    ) -> JobPage:
+        filters = {"status": status, "kind": kind, "cursor": cursor}
+        query = httpx.QueryParams({name: value for name, value in filters.items() if value})
+        return _typed(JobPage, self._call("GET", f"/v1/jobs?{query}"))
+
+    def _call(
+        self, method: str, path: str, body: Body | None = None, wait_seconds: int = 0
+    ) -> dict[str, Any]:
+        if isinstance(body, BaseModel):
+            body = body.model_dump_json(exclude_none=True).encode()
+        try:
+            response = self._http.request(
+                method,
+                path,
+                content=body if isinstance(body, bytes) else None,
+                json=dict(body) if isinstance(body, Mapping) else None,
+                headers={"Content-Type": "application/json", "Prefer": f"wait={wait_seconds}"},
+                timeout=self._timeout_seconds + wait_seconds,
+            )
+        except httpx.TransportError as error:
+            raise ClientError(f"No answer from {self._http.base_url}: {error}") from error
+        try:
+            if response.is_success:
+                return dict(response.json())
+            raise ServiceError(Problem.model_validate_json(response.content))
+        except (ValueError, TypeError) as error:
+            raise ClientError(
+                f"{response.url} answered {response.status_code}, but not as mortgage-pricer does."
+            ) from error
+
+
+def _segment(text: str) -> str:
+    return quote(text, safe="")
+
+
+def _typed(model: type[Model], answer: object) -> Model:
+    try:
+        return model.model_validate(answer, extra="ignore")  # A later release may add fields.
+    except ValidationError as error:
+        raise ClientError(f"The answer is not a {model.__name__}.") from error

@@ -1,0 +1,35 @@
+import itertools
+
+import pytest
+from hypothesis import settings
+
+from app.jobs.examples import ARM_VALUATION
+from tests.support.service import Service, changed
+from workers.embedded import embedded_redis
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+_seeds = itertools.count(1000)
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    """`serve` with two workers, for tests that do it no harm."""
+    with Service("serve", "--workers", 2, "--data-dir", tmp_path_factory.mktemp("data")) as running:
+        yield running.ready(workers=2)
+
+
+@pytest.fixture
+def redis_url(tmp_path):
+    """An empty server of the test's own."""
+    with embedded_redis(tmp_path / "redis") as url:
+        yield url
+
+
+@pytest.fixture
+def new_request():
+    """Makes valuation requests that no other test has sent."""
+    return lambda **simulation: changed(
+        ARM_VALUATION, simulation={"seed": next(_seeds), **simulation}
+    )

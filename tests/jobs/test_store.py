@@ -1,0 +1,179 @@
+"""The store and the slice runner on a real server, with the test as the only worker."""
+
+import dataclasses
+import json
+
+import pytest
+
+from app.jobs import store as store_module
+from app.jobs.connection import connect
+from app.jobs.kinds import JOB_KINDS
+from app.jobs.queue import BROKER_PREFIX
+from app.jobs.records import Status
+from app.jobs.store import JobStore
+from app.pricing.arm.sampling import SLICE_PATHS
+from app.pricing.errors import PricingError
+from tests.support.service import changed, eventually
+from workers import slice_runner
+
+KIND = JOB_KINDS["arm-valuation"]
+
+
+@pytest.fixture
+def redis(redis_url):
+    with connect(redis_url, 5) as connection:
+        yield connection
+
+
+@pytest.fixture
+def store(redis):
+    return JobStore(redis, retention_seconds=3600)
+
+
+@pytest.fixture
+def submit(store, new_request):
+    def submit(slices=1):
+        short = changed(new_request(paths=slices * SLICE_PATHS), loan={"term_months": 14})
+        request = KIND.request(**short)
+        return store.submit(KIND, request)[0], request
+
+    return submit
+
+
+@pytest.fixture
+def no_lease(monkeypatch):
+    monkeypatch.setattr(store_module, "LEASE_SECONDS", 0)
+
+
+def run(store, job_id, *numbers):
+    for number in numbers:
+        slice_runner.run_slice(store, 3600, job_id, number)
+    return store.get(job_id)
+
+
+def take_messages(redis, queue):
+    key = BROKER_PREFIX + queue
+    taken = redis.lpop(key, 1000) or []
+    return [tuple(json.loads(redis.hget(f"{key}.msgs", each))["args"]) for each in taken]
+
+
+def test_single_loans_and_bulk_work_have_separate_queues(redis, submit):
+    (single, _), (bulk, _) = submit(1), submit(2)
+    assert take_messages(redis, "single") == [(single, 0)]
+    assert take_messages(redis, "bulk") == [(bulk, 0), (bulk, 1)]
+
+
+@pytest.mark.usefixtures("no_lease")
+def test_order_and_duplicates_of_slices_do_not_matter(store, submit):
+    job_id, request = submit(3)
+    unfinished = run(store, job_id, 2, 2, 0, 0, 7)
+    assert (unfinished.summary.status, unfinished.summary.progress) == (
+        "running",
+        pytest.approx(2 / 3),
+    )
+    assert run(store, job_id, 1, 1).result_json == KIND.pricer(request).model_dump_json()
+
+
+def test_a_slice_that_a_worker_holds_is_not_given_to_another(store, submit):
+    job_id, _ = submit()
+    assert store.claim(job_id, 0).deliveries == 1
+    assert store.claim(job_id, 0) is None
+
+
+@pytest.mark.usefixtures("no_lease")
+def test_a_job_whose_worker_died_before_merging_is_merged_by_the_next(store, submit):
+    job_id, request = submit()
+    store.claim(job_id, 0)
+    store.store_part(job_id, 0, KIND.pricer.run_slice(request, 0).model_dump_json())
+    assert run(store, job_id, 0).summary.status == "succeeded"
+
+
+@pytest.mark.usefixtures("no_lease")
+@pytest.mark.parametrize(("deaths", "status"), [(2, "succeeded"), (3, "failed")])
+def test_a_slice_gets_three_tries(store, submit, deaths, status):
+    job_id, _ = submit()
+    for _ in range(deaths):
+        store.claim(job_id, 0)
+    assert run(store, job_id, 0).summary.status == status
+
+
+@pytest.mark.parametrize(
+    ("failure", "said"), [(PricingError("No answer."), "No answer."), (KeyError("x"), "KeyError")]
+)
+def test_a_failure_is_recorded_and_the_job_can_start_afresh(
+    store, submit, monkeypatch, failure, said
+):
+    def fail(*_):
+        raise failure
+
+    job_id, request = submit()
+    broken = dataclasses.replace(KIND, pricer=dataclasses.replace(KIND.pricer, run_slice=fail))
+    with monkeypatch.context() as patch:
+        patch.setitem(JOB_KINDS, KIND.name, broken)
+        assert said in run(store, job_id, 0).summary.error
+    assert store.submit(KIND, request) == (job_id, True)
+    summary = run(store, job_id, 0).summary
+    assert (summary.status, summary.error) == ("succeeded", None)
+
+
+def test_a_worker_stores_no_result_under_another_model_versions_id(store, submit, monkeypatch):
+    job_id, _ = submit()
+    monkeypatch.setattr(slice_runner, "MODEL_VERSION", "next")
+    job = run(store, job_id, 0)
+    assert job.result_json is None
+    assert "model version next" in job.summary.error
+
+
+def test_a_late_slice_does_not_undo_a_cancellation(store, submit):
+    job_id, request = submit()
+    store.claim(job_id, 0)
+    store.cancel(job_id)
+    assert store.store_part(job_id, 0, "{}") is None
+    store.succeed(job_id, "{}")
+    assert (store.get(job_id).summary.status, store.get(job_id).result_json) == ("cancelled", None)
+    assert store.submit(KIND, request) == (job_id, True)
+
+
+def test_the_sweep_sends_lost_slices_again_but_not_waiting_ones(store, redis, submit):
+    job_id, _ = submit(3)
+    store.sweep(quiet_seconds=0)
+    assert len(take_messages(redis, "bulk")) == 3
+    run(store, job_id, 1)
+    store.sweep()
+    assert take_messages(redis, "bulk") == []
+    store.sweep(quiet_seconds=0)
+    assert take_messages(redis, "bulk") == [(job_id, 0), (job_id, 2)]
+
+
+def test_the_sweep_finds_a_lost_slice_while_the_queue_is_never_empty(store, redis, submit):
+    (lost, _), (later, _) = submit(), submit()
+    take_messages(redis, "single")
+    waiting, _ = submit()
+    run(store, later, 0)
+    store.sweep(quiet_seconds=0)
+    assert take_messages(redis, "single") == [(waiting, 0), (lost, 0)]
+
+
+def test_an_ended_job_leaves_nothing_behind_after_its_retention(redis, store, submit):
+    (ended, _), (queued, _) = submit(), submit()
+    brief = JobStore(redis, retention_seconds=1)
+    assert run(brief, ended, 0).summary.status == "succeeded"
+    eventually(lambda: store.get(ended) is None)
+    assert [job.id for job in store.page(JOB_KINDS, list(Status), None, 10).jobs] == [queued]
+    store.sweep()
+    assert not redis.keys(f"*{ended}*") + redis.keys("*succeeded")
+
+
+def test_pages_hold_every_job_once_newest_first(store, submit):
+    ids = [submit()[0] for _ in range(7)]
+    for job_id in ids[::2]:
+        store.cancel(job_id)
+
+    def listed(statuses, cursor=None):
+        page = store.page(JOB_KINDS, statuses, cursor, 2)
+        rest = listed(statuses, page.next_cursor) if page.next_cursor else []
+        return [job.id for job in page.jobs] + rest
+
+    assert listed(list(Status)) == ids[::-1]
+    assert listed([Status.CANCELLED]) == ids[::-2]
+    assert listed([Status.FAILED]) == []

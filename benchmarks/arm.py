@@ -1,0 +1,99 @@
+"""The ARM valuation against plain NumPy and QuantLib."""
+
+import itertools
+import statistics
+import tempfile
+
+import psutil
+import QuantLib as ql
+
+from app.jobs.examples import ARM_VALUATION
+from app.pricing.arm.valuation import ValuationRequest, value_arm
+from benchmarks.measure import Line, seconds, side_by_side
+from tests.support import numpy_arm
+from tests.support.service import Service, changed
+
+MONTHS = 360
+BASELINE_PATHS = 4096  # About where NumPy is fastest, with its arrays in the cache.
+KERNEL_PATHS = 65_536
+QUANTLIB_PATHS = 1024
+
+_seeds = itertools.count(1)
+
+
+def _baseline_prices():
+    shocks = numpy_arm.pseudo_random_shocks(BASELINE_PATHS, next(_seeds))
+    return numpy_arm.value_paths(ValuationRequest(**ARM_VALUATION), BASELINE_PATHS, shocks)[0][0]
+
+
+def _quantlib_paths():
+    """Two correlated rate factors and no cash flows at all."""
+    factors = [ql.OrnsteinUhlenbeckProcess(0.1, 0.01, 0.08, 0.08) for _ in range(2)]
+    process = ql.StochasticProcessArray(factors, [[1, 0.373], [0.373, 1]])
+    uniforms = ql.UniformRandomSequenceGenerator(2 * MONTHS, ql.UniformRandomGenerator(1))
+    normals = ql.GaussianRandomSequenceGenerator(uniforms)
+    generator = ql.GaussianMultiPathGenerator(process, ql.TimeGrid(30, MONTHS), normals, False)
+    for _ in range(QUANTLIB_PATHS):
+        generator.next()
+
+
+def _over_http(service, request):
+    """The median time for new seeds to reach an error of 0.01."""
+
+    def value():
+        seeded = changed(request, simulation={"target_std_error": 0.01, "seed": next(_seeds)})
+        response = service.submit(seeded, wait=30)
+        assert response.headers["X-Cache"] == "miss"
+        assert response.json()["result"]["price"]["std_error"] <= 0.01
+
+    return statistics.median(seconds(value) for _ in range(7))
+
+
+def path_step():
+    request = ValuationRequest(**changed(ARM_VALUATION, simulation={"paths": KERNEL_PATHS}))
+    value_arm(request)
+    ns = side_by_side(
+        9,
+        kernel=lambda: seconds(lambda: value_arm(request)) / KERNEL_PATHS / MONTHS * 1e9,
+        numpy=lambda: seconds(_baseline_prices) / BASELINE_PATHS / MONTHS * 1e9,
+        quantlib=lambda: seconds(_quantlib_paths) / QUANTLIB_PATHS / MONTHS * 1e9,
+    )
+    ratio = ns["numpy"] / ns["kernel"]
+    yield Line("Path-step, four contracts and random numbers", f"{ns['kernel']:.1f} ns")
+    yield Line("  NumPy baseline", f"{ns['numpy']:.0f} ns, {ratio:.1f}x", ">= 10x", ratio >= 10)
+    yield Line("  QuantLib's path generator, two factors only", f"{ns['quantlib']:.0f} ns")
+
+
+def base_case():
+    variance = statistics.mean(_baseline_prices().var(ddof=1) for _ in range(4))
+    paths_needed = variance / 0.01**2
+    with (
+        tempfile.TemporaryDirectory() as data,
+        Service("serve", data_dir=data, workers=1) as service,
+    ):
+        service.ready()
+        taken = side_by_side(
+            9,
+            http=lambda: _over_http(service, ARM_VALUATION),
+            numpy=lambda: seconds(_baseline_prices) * paths_needed / BASELINE_PATHS,
+        )
+        service.result(changed(ARM_VALUATION, simulation={"paths": 1_000_000}))
+        megabytes = _peak_bytes(*service.workers()) / 1e6
+    ratio = taken["numpy"] / taken["http"]
+    yield Line("Base case to an error of 0.01, over HTTP", f"{taken['http'] * 1e3:.0f} ms")
+    yield Line(
+        f"  NumPy baseline, scaled to {paths_needed:,.0f} paths",
+        f"{taken['numpy']:.1f} s, {ratio:.0f}x",
+        ">= 500x",
+        ratio >= 500,
+    )
+    yield Line(
+        "Worker's memory at a million paths", f"{megabytes:.0f} MB", "< 400", megabytes < 400
+    )
+
+
+def _peak_bytes(process):
+    if not psutil.LINUX:
+        return process.memory_info().rss
+    with open(f"/proc/{process.pid}/status") as status:  # noqa: PTH123
+        return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))

@@ -1,0 +1,39 @@
+# docker compose up --build --scale worker=4
+
+x-pricer: &pricer
+  build: .
+  init: true
+  restart: unless-stopped
+  stop_grace_period: 20s
+  environment:
+    MORTGAGE_PRICER_REDIS_URL: redis://redis:6379/0
+  depends_on:
+    redis:
+      condition: service_healthy
+
+services:
+  api:
+    <<: *pricer
+    command: ["api"]
+    ports:
+      - "127.0.0.1:8000:8000"
+
+  worker:
+    <<: *pricer
+    command: ["worker", "--workers", "1"]
+    healthcheck:
+      disable: true # A worker serves no HTTP; the API's /readyz counts workers.
+
+  redis:
+    image: redis:7.2
+    restart: unless-stopped
+    command: ["redis-server", "--appendonly", "yes", "--appendfsync", "everysec", "--save", ""]
+    volumes:
+      - redis-data:/data
+    healthcheck:
+      test: ["CMD-SHELL", "redis-cli ping | grep -q PONG"]
+      interval: 2s
+      retries: 30
+
+volumes:
+  redis-data:

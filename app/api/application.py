@@ -45,7 +45,8 @@ def create_app(settings: Settings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
     )
     app.state.settings = settings
-    app.include_router(quote_routes(QuoteCache(settings.quote_cache_bytes)))
+    # First and unnested: matching an included router costs about as much as pricing a quote.
+    app.router.routes[:0] = quote_routes(QuoteCache(settings.quote_cache_bytes)).routes
     app.include_router(jobs.router)
     app.include_router(health.router)
     app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 POINT_BITS = 12
-MAX_POINTS = 2**POINT_BITS
+MAX_POINTS = 1 << POINT_BITS
 MAX_DIMENSIONS = 1200  # Two factors for fifty years.
 
 

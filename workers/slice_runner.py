@@ -39,8 +39,10 @@ def _refusal(claim: Claim, timeout_seconds: float) -> str | None:
             f"A slice of this job was started {MAX_DELIVERIES} times and never finished:"
             " its worker died or lost Redis each time."
         )
-    if claim.seconds_running > timeout_seconds:
-        return f"The job passed its time limit of {timeout_seconds:g} s. Ask for less precision."
+    if claim.seconds_worked > timeout_seconds:
+        return (
+            f"The job passed its time limit of {timeout_seconds:g} s of work. Ask for fewer paths."
+        )
     return None
 
 

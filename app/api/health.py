@@ -19,12 +19,14 @@ class Ready(Alive):
     workers: int
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def check_alive() -> Alive:
     """The process lives, and can quote."""
     return Alive(status="ok")
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses=documented(503))
 def check_ready(store: Store) -> Ready:
     """Redis answers, and a warmed-up worker is there."""

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import APIRouter, Header, Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
+from pydantic import BeforeValidator
 
 from app.api.dependencies import Store, Watcher
 from app.api.json_body import JsonRoute
@@ -27,6 +28,7 @@ Prefer = Annotated[
     str | None,
     Header(description="`wait=N` holds the answer until the job ends, for up to 30 seconds."),
 ]
+_BLANK_IS_ABSENT = BeforeValidator(lambda text: text or None)
 KindName: Any = Literal[tuple(JOB_KINDS)]
 
 _JOB_OF: dict[str, Any] = {name: Job[kind.result] for name, kind in JOB_KINDS.items()}  # type: ignore[name-defined]
@@ -75,9 +77,9 @@ refuse_other_kinds(router, JOB_KINDS)
 @router.get("")
 def list_jobs(
     store: Store,
-    status: Status | None = None,
-    kind: KindName | None = None,
-    cursor: Annotated[str | None, Query(pattern="^[0-9]{1,18}$")] = None,
+    status: Annotated[Status | None, _BLANK_IS_ABSENT] = None,
+    kind: Annotated[KindName | None, _BLANK_IS_ABSENT] = None,
+    cursor: Annotated[str | None, Query(pattern="^[0-9]{0,18}$")] = None,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
 ) -> JobPage:
     """Newest first, without results."""

@@ -1,5 +1,6 @@
 """Runs the API under uvicorn."""
 
+import signal
 import socket
 
 import uvicorn
@@ -21,4 +22,7 @@ class _Server(uvicorn.Server):
 
 
 def run_api(settings: Settings, listener: socket.socket) -> None:
-    _Server(create_app(settings)).run([listener])
+    server = _Server(create_app(settings))
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+    server.run([listener])

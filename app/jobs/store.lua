@@ -52,7 +52,7 @@ function commands.submit(id, kind, model_version, request, slices, queue)
   for _, status in ipairs(STATUSES) do redis.call('ZREM', index(kind, status), id) end
   redis.call('HSET', record(id), 'format', FORMAT, 'kind', kind, 'model_version', model_version,
     'request', request, 'status', 'queued', 'progress', 0, 'created_at', created_at,
-    'slices', slices, 'done', 0)
+    'slices', slices, 'done', 0, 'worked', 0)
   redis.call('ZADD', index(kind, 'queued'), created_at, id)
   mark_sent(id, queue)
   return 1
@@ -60,7 +60,7 @@ end
 
 -- Returns nothing when the slice needs no worker: a duplicate, or part of a job that has ended.
 function commands.claim(id, number, lease)
-  local job = read(id, 'model_version', 'request', 'slices', 'done', 'started_at', 'queue', 'sent_at')
+  local job = read(id, 'model_version', 'request', 'slices', 'done', 'worked', 'queue', 'sent_at')
   if not job.is_live or tonumber(number) >= tonumber(job.slices) then return nil end
   -- A stored slice is claimed again when its worker died before it could merge the job.
   local is_stored = redis.call('HEXISTS', work(id), 'part:' .. number)
@@ -73,7 +73,7 @@ function commands.claim(id, number, lease)
   if job.status == 'queued' then move(job, 'running', 'started_at', whole(now)) end
   redis.call('ZADD', active, whole(now), id)
   redis.call('ZADD', reached, 'GT', job.sent_at, job.queue)
-  return {job.kind, job.model_version, job.request, deliveries, now - (job.started_at or now)}
+  return {job.kind, job.model_version, job.request, deliveries, tonumber(job.worked)}
 end
 
 -- Returns every part, in order, once all the planned slices have one.
@@ -83,6 +83,8 @@ function commands.store_part(id, number, part)
   if not job.is_live or tonumber(number) >= slices then return nil end
   local added = redis.call('HSETNX', work(id), 'part:' .. number, part)
   local done = redis.call('HINCRBY', record(id), 'done', added)
+  local claimed_at = redis.call('HGET', work(id), 'claimed_at:' .. number) or now
+  redis.call('HINCRBY', record(id), 'worked', whole(math.max(now - claimed_at, 0)))
   redis.call('ZADD', active, whole(now), id)
   if done < slices then
     advance_progress(job, done, slices)

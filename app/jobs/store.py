@@ -41,7 +41,7 @@ class Claim(NamedTuple):
     model_version: str
     request_json: str
     deliveries: int
-    seconds_running: float
+    seconds_worked: float
 
 
 class JobStore:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import time
 
 import pytest
 
@@ -11,7 +12,7 @@ from app.jobs.kinds import JOB_KINDS
 from app.jobs.queue import BROKER_PREFIX
 from app.jobs.records import Status
 from app.jobs.store import JobStore
-from app.pricing.arm.sampling import SLICE_PATHS
+from app.pricing.arm.sampling import MAX_POINTS, REPLICATES
 from app.pricing.errors import PricingError
 from tests.support.service import changed, eventually
 from workers import slice_runner
@@ -33,7 +34,9 @@ def store(redis):
 @pytest.fixture
 def submit(store, new_request):
     def submit(slices=1):
-        short = changed(new_request(paths=slices * SLICE_PATHS), loan={"term_months": 14})
+        short = changed(
+            new_request(paths=slices * REPLICATES * MAX_POINTS), loan={"term_months": 14}
+        )
         request = KIND.request(**short)
         return store.submit(KIND, request)[0], request
 
@@ -122,6 +125,15 @@ def test_a_worker_stores_no_result_under_another_model_versions_id(store, submit
     job = run(store, job_id, 0)
     assert job.result_json is None
     assert "model version next" in job.summary.error
+
+
+@pytest.mark.usefixtures("no_lease")
+def test_time_spent_waiting_does_not_count_toward_the_time_limit(store, submit):
+    job_id, _ = submit(2)
+    run(store, job_id, 0)
+    worked = store.claim(job_id, 1).seconds_worked
+    time.sleep(0.05)
+    assert store.claim(job_id, 1).seconds_worked == worked > 0
 
 
 def test_a_late_slice_does_not_undo_a_cancellation(store, submit):

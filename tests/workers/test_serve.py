@@ -10,7 +10,9 @@ from app.jobs.examples import CWM
 from tests.support.service import Running, Service, eventually, is_running, run_command
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda number: number.name)
+@pytest.mark.parametrize(
+    "number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP], ids=lambda number: number.name
+)
 def test_a_stop_signal_answers_waiting_callers_and_leaves_no_process(tmp_path, new_request, number):
     with (
         Service("serve", "--workers", 1, "--data-dir", tmp_path) as service,

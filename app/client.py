@@ -11,6 +11,8 @@ from app.jobs.records import Job, JobPage, Status
 from app.pricing.arm.valuation import Valuation, ValuationRequest
 from app.pricing.cwm.quote import CwmQuote
 from app.pricing.cwm.terms import CwmRequest
+from app.pricing.loans.quote import ArmQuote
+from app.pricing.loans.quote_request import ArmQuoteRequest
 from app.problem import Problem
 from app.settings import DEFAULT_URL
 
@@ -59,6 +61,9 @@ class Client:
 
     def quote_cwm(self, request: CwmRequest | Mapping[str, Any]) -> CwmQuote:
         return _typed(CwmQuote, self.quote("cwm", request))
+
+    def quote_arm(self, request: ArmQuoteRequest | Mapping[str, Any]) -> ArmQuote:
+        return _typed(ArmQuote, self.quote("arm", request))
 
     def value_arm(self, request: ValuationRequest | Mapping[str, Any]) -> Valuation:
         """Submits a valuation and waits for it."""

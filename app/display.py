@@ -12,10 +12,11 @@ from rich.table import Table
 from app.jobs.records import JobSummary
 from app.jobs.tables import figure_rows
 
+_RATE, _MONEY = "{:.3%}", "{:,.2f}"
 _CWM_ROWS = {
-    "contract_rate": "{:.3%}",
-    "monthly_payment": "{:,.2f}",
-    "payment_flow": "{:,.2f}",
+    "contract_rate": _RATE,
+    "monthly_payment": _MONEY,
+    "payment_flow": _MONEY,
     "default_option": "{:.3f}",
     "default_boundary": "{:.1%}",
 }
@@ -48,11 +49,14 @@ def _table(header: list[str], rows: list[list[str]]) -> Table:
     return table
 
 
+def _cell(value: float | None, form: str, absent: str = "none") -> str:
+    return absent if value is None else form.format(value)
+
+
 def _cwm(quote: dict[str, Any]) -> list[Table | str]:
     contracts = quote["cwm"], quote["frm"]
     rows = [
-        [name, *("none" if each[name] is None else form.format(each[name]) for each in contracts)]
-        for name, form in _CWM_ROWS.items()
+        [name, *(_cell(each[name], form) for each in contracts)] for name, form in _CWM_ROWS.items()
     ]
     spread = f"The CWM's rate is {quote['spread_bp']:+.1f} bp on the FRM's."
     return [_table(["", "CWM", "FRM"], rows), f"{spread} The default option is per 100 lent."]
@@ -67,4 +71,30 @@ def _valuation(result: dict[str, Any]) -> list[Table | str]:
     return [_table(["", "value", "std error"], rows), note, *warning]
 
 
-_VIEWS = {"cwm": _cwm, "arm-valuation": _valuation}
+def _arm(quote: dict[str, Any]) -> list[Table | str]:
+    worst, qualifying = quote["worst_case"] or {}, quote["qualifying"] or {}
+    figures = {
+        "monthly payment": _cell(quote["monthly_payment"], _MONEY),
+        "fully indexed rate": _cell(quote["fully_indexed_rate"], _RATE),
+        "APR": _cell(quote["apr"], _RATE),
+        "finance charge": _cell(quote["finance_charge"], _MONEY),
+        "total of payments": _cell(quote["total_of_payments"], _MONEY),
+        "highest rate": _cell(worst.get("rate"), _RATE, "no limit"),
+        "highest payment": _cell(worst.get("payment"), _MONEY, "no limit"),
+        "  from month": _cell(worst.get("month"), "{}"),
+        "largest balloon": _cell(worst.get("balloon"), _MONEY),
+        "ability-to-repay payment": _cell(qualifying.get("atr_payment"), _MONEY),
+        "qualified-mortgage payment": _cell(qualifying.get("qm_payment"), _MONEY),
+    }
+    levels = [
+        [str(level["first_month"]), str(level["count"]), _MONEY.format(level["payment"])]
+        for level in quote["payment_levels"]
+    ]
+    return [
+        _table(["", "ARM"], [list(figure) for figure in figures.items()]),
+        _table(["from month", "payments", "of"], levels),
+        "--json has the whole schedule.",
+    ]
+
+
+_VIEWS = {"arm": _arm, "cwm": _cwm, "arm-valuation": _valuation}

@@ -13,6 +13,7 @@ BENCHMARKS = {
         arm.base_case,
         quotes.cwm_in_process,
         quotes.cwm_throughput,
+        quotes.arm_in_process,
         start_up.second_start,
     )
 }

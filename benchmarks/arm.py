@@ -7,7 +7,7 @@ import tempfile
 import psutil
 import QuantLib as ql
 
-from app.jobs.examples import ARM_VALUATION
+from app.jobs.examples import ARM_ON_HULL_WHITE, ARM_VALUATION
 from app.pricing.arm.valuation import ValuationRequest, value_arm
 from benchmarks.measure import Line, seconds, side_by_side
 from tests.support import numpy_arm
@@ -75,6 +75,7 @@ def base_case():
         taken = side_by_side(
             9,
             http=lambda: _over_http(service, ARM_VALUATION),
+            hull_white=lambda: _over_http(service, ARM_ON_HULL_WHITE),
             numpy=lambda: seconds(_baseline_prices) * paths_needed / BASELINE_PATHS,
         )
         service.result(changed(ARM_VALUATION, simulation={"paths": 1_000_000}))
@@ -87,6 +88,8 @@ def base_case():
         ">= 500x",
         ratio >= 500,
     )
+    hull_white, share = taken["hull_white"] * 1e3, taken["hull_white"] / taken["http"]
+    yield Line("  A 7/6 on Hull-White", f"{hull_white:.0f} ms, {share:.2f}x", "<= 2x", share <= 2)
     yield Line(
         "Worker's memory at a million paths", f"{megabytes:.0f} MB", "< 400", megabytes < 400
     )

@@ -10,7 +10,7 @@ import tempfile
 from contextlib import ExitStack, contextmanager
 
 from app.api.quote_cache import QuoteCache
-from app.jobs.examples import CWM
+from app.jobs.examples import ARM, CWM
 from app.jobs.kinds import QUOTE_KINDS
 from benchmarks.measure import Line, seconds, side_by_side
 from tests.support.service import Service, changed
@@ -42,6 +42,11 @@ def _seconds_a_quote(kind_name, example, count):
 def cwm_in_process():
     micros = _seconds_a_quote("cwm", CWM, 1000) * 1e6
     yield Line("Uncached CWM quote, in process", f"{micros:.0f} us", "< 100", micros < 100)
+
+
+def arm_in_process():
+    millis = _seconds_a_quote("arm", ARM, 50) * 1e3
+    yield Line("Uncached ARM quote, in process", f"{millis:.1f} ms", "< 3", millis < 3)
 
 
 def _requests_a_second(port, count=3000):

@@ -19,6 +19,10 @@ def test_quote_prints_a_table_or_json(call, service):
     assert printed == service.http.post("/v1/quotes/cwm", json=CWM).json()
 
 
+def test_an_arm_quote_prints_its_payment_levels(call):
+    assert "2,916.67" in call("quote", "arm", "examples/arm.json").stdout
+
+
 def test_submit_waits_and_prints_a_table_or_json(call, service):
     result = service.result(ARM_VALUATION)
     words = "submit", "arm-valuation", "examples/arm-valuation.json"

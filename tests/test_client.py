@@ -1,10 +1,12 @@
 import pytest
 
 from app.client import Client, JobError, ServiceError
-from app.jobs.examples import CWM
+from app.jobs.examples import ARM, CWM
 from app.pricing.arm.valuation import ValuationRequest, value_arm
 from app.pricing.cwm.quote import quote_cwm
 from app.pricing.cwm.terms import CwmRequest
+from app.pricing.loans.quote import quote_arm
+from app.pricing.loans.quote_request import ArmQuoteRequest
 
 
 @pytest.fixture
@@ -17,6 +19,7 @@ def test_the_client_returns_what_the_pricers_do(client, new_request):
     request = ValuationRequest(**new_request(paths=200_000))
     assert client.value_arm(request) == value_arm(request)
     assert client.quote_cwm(CWM) == quote_cwm(CwmRequest(**CWM))
+    assert client.quote_arm(ARM) == quote_arm(ArmQuoteRequest(**ARM))
 
 
 def test_a_refusal_carries_its_problem(client):

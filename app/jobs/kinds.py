@@ -10,6 +10,8 @@ from app.jobs import examples, tables
 from app.pricing.arm.valuation import Valuation, ValuationPart, ValuationRequest, value_arm
 from app.pricing.cwm.quote import CwmQuote, quote_cwm
 from app.pricing.cwm.terms import CwmRequest
+from app.pricing.loans.quote import ArmQuote, quote_arm
+from app.pricing.loans.quote_request import ArmQuoteRequest
 from app.pricing.slices import SlicedPricer
 
 
@@ -43,7 +45,11 @@ JOB_KINDS = {
             summary="Value an ARM and the options in it",
             request=ValuationRequest,
             result=Valuation,
-            examples={"arm-valuation": examples.ARM_VALUATION},
+            examples={
+                "arm-valuation": examples.ARM_VALUATION,
+                "arm-valuation-hull-white": examples.ARM_ON_HULL_WHITE,
+                "arm-valuation-cir": examples.ARM_ON_CIR,
+            },
             pricer=value_arm,
             part=ValuationPart,
             table=tables.figure_rows,
@@ -54,6 +60,14 @@ JOB_KINDS = {
 QUOTE_KINDS = {
     kind.name: kind
     for kind in (
+        Kind(
+            name="arm",
+            summary="Schedule an ARM, with its APR, worst case and qualifying payments",
+            request=ArmQuoteRequest,
+            result=ArmQuote,
+            examples={"arm": examples.ARM},
+            pricer=quote_arm,
+        ),
         Kind(
             name="cwm",
             summary="Quote a Continuous Workout Mortgage beside a fixed-rate loan",

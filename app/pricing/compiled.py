@@ -7,6 +7,7 @@ from importlib.resources.abc import Traversable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -16,7 +17,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 BLOCK = 128
 
 # Only fused multiply-add is allowed: sums keep their order, and NaN still propagates.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "fastmath": {"contract"},
+}
+
+
+def by_path(*names: str) -> np.dtype[np.void]:
+    """A record of arrays. They cannot overlap, which the compiler must know to vectorise."""
+    return np.dtype([(name, "f8", BLOCK) for name in names])
 
 
 def _source_digest(folder: Traversable) -> bytes:

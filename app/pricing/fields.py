@@ -17,7 +17,7 @@ from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema, core_schema
 
 _DECIMAL = r"[+-]?(?:[0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})"
-_FRACTION_TEXT = re.compile(rf"\s*({_DECIMAL})\s*(%?)\s*")
+_FRACTION_TEXT = re.compile(rf"\s*+({_DECIMAL})\s*+(%?)\s*+")  # Possessive, so never slow.
 
 
 class Frozen(BaseModel):
@@ -89,7 +89,7 @@ def _no_boolean(given: object) -> object:
 # pydantic would read true as 1. It goes last in an annotation, so that bounds reach the schema.
 Numeric = BeforeValidator(_no_boolean)
 
-Money = Annotated[float, Field(ge=0.01, le=1e15), Numeric]
+Money = Annotated[float, Field(ge=0.01, le=1e12), Numeric]
 MarketRate = Annotated[float, Fraction(-0.1, 0.4)]
 TermMonths = Annotated[int, Field(ge=1, le=600), Numeric]
 

@@ -6,6 +6,7 @@ import pytest
 
 from app.api.waiting import seconds_to_wait
 from app.jobs.examples import ARM_VALUATION
+from app.jobs.kinds import JOB_KINDS
 from app.pricing.arm.valuation import ValuationRequest, value_arm
 from app.pricing.version import MODEL_VERSION
 from tests.support.service import changed, eventually
@@ -34,6 +35,13 @@ def test_a_valuation_is_run_once_and_then_served_from_the_cache(service, new_req
     again = service.submit(changed(request, loan={"initial_rate": "8%"}))
     assert (again.status_code, again.headers["X-Cache"], again.json()) == (200, "hit", job)
     assert service.http.get(first.headers["Location"]).json() == job
+
+
+@pytest.mark.parametrize("kind", JOB_KINDS.values(), ids=JOB_KINDS)
+def test_workers_give_each_example_the_result_that_a_notebook_would(service, kind):
+    for example in kind.examples.values():
+        expected = kind.pricer(kind.request(**example)).model_dump(mode="json")
+        assert service.result(example, kind.name) == expected
 
 
 def test_identical_requests_in_flight_share_one_run(service, new_request):
@@ -104,6 +112,7 @@ def test_listing_is_newest_first_filtered_and_without_results(service, new_reque
     second = service.http.get("/v1/jobs", params=query | {"cursor": first["next_cursor"]}).json()
     assert [job["id"] for job in first["jobs"] + second["jobs"][:1]] == ids[::-1]
     assert "result" not in first["jobs"][0]
+    assert service.http.get("/v1/jobs?status=&kind=&cursor=").json()["jobs"][0]["id"] == ids[-1]
     assert service.http.get("/v1/jobs?status=failed").json() == {"jobs": [], "next_cursor": None}
 
 

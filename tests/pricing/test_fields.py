@@ -20,6 +20,11 @@ def test_usual_spellings(written):
     assert read(written) == 0.0275
 
 
+def test_a_long_run_of_spaces_does_not_make_the_pattern_backtrack():
+    with pytest.raises(ValidationError):
+        read("1" + " " * 4_000_000 + "x")
+
+
 def test_negative_zero_is_zero():
     assert math.copysign(1, read(-0.0)) == math.copysign(1, read("-0%")) == 1
 

@@ -1,7 +1,10 @@
-"""The tables in tests/published."""
+"""Published tables and data."""
 
 import csv
+import os
 from pathlib import Path
+
+import pytest
 
 FOLDER = Path(__file__).parents[1] / "published"
 
@@ -16,3 +19,12 @@ def _cell(text):
 def table(name):
     with (FOLDER / name).open(newline="") as file:
         return [{key: _cell(text) for key, text in row.items()} for row in csv.DictReader(file)]
+
+
+def public_data(name):
+    """Rows of a publisher's own file, which the project does not carry."""
+    folder = os.environ.get("MORTGAGE_PRICER_TEST_DATA")
+    if not folder:
+        pytest.skip(f"set MORTGAGE_PRICER_TEST_DATA to a folder that holds {name}")
+    with (Path(folder) / name).open(newline="") as file:
+        return list(csv.DictReader(file))

@@ -22,6 +22,7 @@ class YearBand(Frozen):
     """The last month of a year, for a borrower who has not prepaid, on the pricing paths."""
 
     year: int
+    """Counted from today."""
     rate: Percentiles
     payment: Percentiles
     """The monthly payment, in the currency of the principal."""

@@ -6,7 +6,8 @@ mean is an unbiased estimate, and their scatter is the only source of a standard
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Annotated, Self
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,18 +17,18 @@ from app.pricing.compiled import BLOCK
 from app.pricing.errors import PricingError, invalid
 from app.pricing.fields import Estimate, Frozen, Numeric
 from app.pricing.markets.brownian import BrownianSource
+from app.pricing.markets.rate_model import Array
 from app.pricing.markets.sobol import MAX_POINTS
 
 REPLICATES = 32
-SLICE_PATHS = REPLICATES * MAX_POINTS
 MAX_PATHS = 50_000_000
-MAX_SLICES_TO_TARGET = 64
+MAX_PATHS_TO_TARGET = 1 << 23
+
+_SLICE_WORK = 3e7  # About a third of a second.
 
 # Blocks a replicate has run when the first slice looks at its error. Looking more often would
 # favour stopping on an estimate that is low by chance.
-_CHECKPOINTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, MAX_POINTS // BLOCK)
-
-Array = NDArray[np.float64]
+_CHECKPOINTS = (1, 2, 3, 4, 6, 8, 12, 16, 24)
 
 
 class Simulation(Frozen):
@@ -51,15 +52,6 @@ class Simulation(Frozen):
     def is_met(self, std_error: float) -> bool:
         return self.target_std_error is None or std_error <= self.target_std_error
 
-    def slice_count(self, slices_run: int, std_error: float) -> int:
-        if self.target_std_error is None:
-            return math.ceil((self.paths or 0) / SLICE_PATHS)
-        if slices_run == 0 or self.is_met(std_error):
-            return max(slices_run, 1)
-        # A tenth more than the estimate says, so that one further round is usually the last.
-        shortfall = min(std_error / self.target_std_error, MAX_SLICES_TO_TARGET)
-        return min(math.ceil(1.1 * slices_run * shortfall**2), MAX_SLICES_TO_TARGET)
-
 
 class Sample(Frozen):
     """What one slice simulated."""
@@ -69,45 +61,69 @@ class Sample(Frozen):
     """By replicate and quantity."""
 
 
-def draw_sample(
-    simulation: Simulation,
-    slice_number: int,
-    factors: int,
-    months: int,
-    quantities: Callable[[NDArray[np.float32]], Array],
-    std_error: Callable[[Array], float],
-) -> Sample:
-    """Average `quantities`, which maps Brownian levels to an array by quantity and path."""
-    source = BrownianSource(factors, months, REPLICATES, (slice_number, simulation.seed))
-    totals: Array | float = 0.0
-    points_run = np.zeros(REPLICATES, np.int64)
-    for points in _stages(simulation, slice_number):
-        totals += np.array(
-            [
-                sum(
-                    quantities(source.block(replicate, start // BLOCK))[:, : stop - start].sum(1)
-                    for start in range(points_run[replicate], stop, BLOCK)
-                )
-                for replicate, stop in enumerate(points)
-            ]
-        )
-        points_run = points
-        means = totals / points[:, None]
-        if not np.isfinite(means).all():
-            raise PricingError("The simulated rates overflow: check the market's parameters.")
-        if simulation.is_met(std_error(means)):
-            break
-    return Sample(paths=int(points_run.sum()), means=means.tolist())
+@dataclass(frozen=True)
+class Sampler:
+    """Cuts a simulation into slices, and runs them."""
 
+    simulation: Simulation
+    factors: int
+    months: int
+    work: float
+    """A path's cost, counted in months of a plain loan's four contracts."""
 
-def _stages(simulation: Simulation, slice_number: int) -> list[NDArray[np.int64]]:
-    """Points in each replicate at each place where the slice may stop."""
-    if simulation.paths is not None:
-        replicates = REPLICATES * simulation.slice_count(0, math.inf)
-        each, extra = divmod(simulation.paths, replicates)
-        return [each + (slice_number * REPLICATES + np.arange(REPLICATES) < extra)]
-    checkpoints = _CHECKPOINTS if slice_number == 0 else _CHECKPOINTS[-1:]
-    return [np.full(REPLICATES, blocks * BLOCK) for blocks in checkpoints]
+    @property
+    def _slice_blocks(self) -> int:
+        """The most that one replicate runs: a power of two."""
+        affordable = max(_SLICE_WORK / (self.work * REPLICATES * BLOCK), 1)
+        return min(1 << int(math.log2(affordable)), MAX_POINTS // BLOCK)
+
+    def slice_count(self, slices_run: int, std_error: float) -> int:
+        simulation, slice_paths = self.simulation, REPLICATES * self._slice_blocks * BLOCK
+        if simulation.target_std_error is None:
+            return math.ceil((simulation.paths or 0) / slice_paths)
+        if slices_run == 0 or simulation.is_met(std_error):
+            return max(slices_run, 1)
+        # A tenth more than the estimate says, so that one further round is usually the last.
+        most = MAX_PATHS_TO_TARGET // slice_paths
+        shortfall = min(std_error / simulation.target_std_error, most)
+        return min(math.ceil(1.1 * slices_run * shortfall**2), most)
+
+    def draw(
+        self,
+        slice_number: int,
+        quantities: Callable[[NDArray[np.float32]], Array],
+        std_error: Callable[[Array], float],
+    ) -> Sample:
+        """Averages `quantities`, which maps Brownian levels to an array by quantity and path."""
+        seed = slice_number, self.simulation.seed
+        source = BrownianSource(self.factors, self.months, REPLICATES, seed)
+
+        def total(replicate: int, start: int, stop: int) -> Any:
+            return sum(
+                quantities(source.block(replicate, first // BLOCK))[:, : stop - first].sum(axis=1)
+                for first in range(start, stop, BLOCK)
+            )
+
+        totals: Array | float = 0.0
+        points_run = np.zeros(REPLICATES, np.int64)
+        for points in self._stages(slice_number):
+            totals += np.array(list(map(total, range(REPLICATES), points_run.tolist(), points)))
+            points_run, means = points, totals / points[:, None]
+            if not np.isfinite(means).all():
+                raise PricingError("The simulated rates overflow: check the market's parameters.")
+            if self.simulation.is_met(std_error(means)):
+                break
+        return Sample(paths=int(points_run.sum()), means=means.tolist())
+
+    def _stages(self, slice_number: int) -> list[NDArray[np.int64]]:
+        """Points in each replicate at each place where the slice may stop."""
+        if self.simulation.paths is not None:
+            each, extra = divmod(self.simulation.paths, REPLICATES * self.slice_count(0, math.inf))
+            return [each + (slice_number * REPLICATES + np.arange(REPLICATES) < extra)]
+        early = [
+            blocks for blocks in _CHECKPOINTS if blocks < self._slice_blocks and slice_number == 0
+        ]
+        return [np.full(REPLICATES, blocks * BLOCK) for blocks in (*early, self._slice_blocks)]
 
 
 def pooled(samples: Sequence[Sample]) -> Array:

@@ -2,28 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import model_validator
 
 from app.pricing.arm.bands import YearBand, yearly_bands
 from app.pricing.arm.kernel import value_block
 from app.pricing.arm.sampling import (
     REPLICATES,
-    Array,
     Sample,
+    Sampler,
     Simulation,
-    draw_sample,
     estimate,
     pooled,
     ratio_estimate,
 )
 from app.pricing.fields import Estimate, Fraction, Frozen
-from app.pricing.loans.contract import contracts_of
+from app.pricing.loans.contract import balance_today, contracts_of
 from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.models import Market
 from app.pricing.markets.prepayment import NoPrepayment, Prepayment
+from app.pricing.markets.rate_model import Array, semiannual
 from app.pricing.slices import SlicedPricer
 
 # The four contracts, each with one limit fewer than the last.
@@ -43,6 +44,11 @@ class ValuationRequest(Frozen):
     """Added to the continuously compounded discount rate."""
     simulation: Simulation = Simulation()
 
+    @model_validator(mode="after")
+    def _is_within_the_models_reach(self) -> Self:
+        self.market.check_reach(self.loan.months_left, self.loan.index_tenor_months or 0)
+        return self
+
 
 class Figures(Frozen):
     """The price and option values are per 100 of balance."""
@@ -51,11 +57,11 @@ class Figures(Frozen):
     lifetime_cap_option: Estimate
     """What removing the ceiling would add to the price."""
     lifetime_floor_option: Estimate
-    """What the floor adds to the price of the loan without its ceiling."""
+    """What the floors on rate and index add to the price of the loan without its ceiling."""
     lifetime_collar_option: Estimate
     """The cap option less the floor option."""
     periodic_cap_option: Estimate
-    """What removing the periodic cap would add, once ceiling and floor are gone."""
+    """What removing the first and periodic caps would add, once ceiling and floor are gone."""
     cap_insurance_fee_bp: Estimate
     """The yearly charge on the balance that is worth the cap option."""
     collar_insurance_fee_bp: Estimate
@@ -79,32 +85,43 @@ class ValuationPart(Frozen):
 def _four_contracts(loan: ArmLoan) -> NDArray[np.void]:
     contracts = contracts_of(loan, copies=4)
     contracts["ceiling"][NO_CEILING:] = math.inf
-    contracts["floor"][NO_COLLAR:] = -math.inf
-    contracts["periodic_cap"][NO_LIMITS:] = math.inf
+    contracts["floor"][NO_COLLAR:] = contracts["index_floor"][NO_COLLAR:] = -math.inf
+    contracts["first_cap"][NO_LIMITS:] = contracts["periodic_cap"][NO_LIMITS:] = math.inf
     return contracts
+
+
+def _sampler(request: ValuationRequest) -> Sampler:
+    loan = request.loan
+    reamortizations = loan.months_left if loan.payment_cap else 0
+    work = loan.months_left + 2 * (len(loan.resets_to_come) + reamortizations)
+    return Sampler(request.simulation, request.market.factors, loan.months_left, work)
 
 
 def _run_slice(request: ValuationRequest, number: int) -> ValuationPart:
     loan, market = request.loan, request.market
     contracts = _four_contracts(loan)
-    hazard = request.prepayment.hazard(np.arange(loan.term_months))
+    hazard = request.prepayment.hazard(np.arange(loan.age_months, loan.term_months))
+    simulate = market.simulator(loan.months_left, loan.index_tenor_months or 0)
     continuous = loan.compounding == "continuous"
     histories: list[Array] = []
 
     def quantities(brownian: NDArray[np.float32]) -> Array:
         """Four prices, four annuities and the average life, by path."""
+        discount_rate, index = simulate(brownian)
+        if loan.index_compounding == "semiannual":
+            index = semiannual(index)
+        given = loan.index_at_origination
+        origin = index[0, 0] if given is None else given - loan.index_spread
         loans, life, history = value_block(
-            contracts, *market.paths(brownian), *hazard, request.spread, continuous
+            contracts, discount_rate, index, *hazard, origin, request.spread, continuous
         )
         if number == 0 and len(histories) < REPLICATES:
             histories.append(history)
         prices = 100 * (1 + loans["premium"] - request.servicing_fee * loans["annuity"])
         return np.concatenate([prices, 100 * loans["annuity"], life[None]])
 
-    sample = draw_sample(
-        request.simulation, number, market.factors, loan.term_months, quantities, _worst_error
-    )
-    bands = yearly_bands(histories, loan.principal) if histories else []
+    sample = _sampler(request).draw(number, quantities, _worst_error)
+    bands = yearly_bands(histories, balance_today(loan)) if histories else []
     return ValuationPart(sample=sample, bands=bands)
 
 
@@ -131,7 +148,7 @@ def _insurance_fee_bp(means: Array, insured: int) -> Estimate:
 
 def _slice_count(request: ValuationRequest, parts: Sequence[ValuationPart]) -> int:
     std_error = _worst_error(pooled([part.sample for part in parts])) if parts else math.inf
-    return request.simulation.slice_count(len(parts), std_error)
+    return _sampler(request).slice_count(len(parts), std_error)
 
 
 def _merge(request: ValuationRequest, parts: Sequence[ValuationPart]) -> Valuation:

@@ -1,9 +1,21 @@
-"""The reset rule: how an index value becomes the loan's next rate."""
+"""When a loan's rate and payment change, and the reset rule. Schedules and simulations share it."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from app.pricing.compiled import inlined
 from app.pricing.vector_math import clamp
+
+
+class Reset(NamedTuple):
+    """The rate after each step of the rule."""
+
+    indexed: float
+    rounded: float
+    worth_changing: float
+    capped: float
+    rate: float
 
 
 @inlined
@@ -13,8 +25,34 @@ def resets_after(contract: Any, payments_made: int) -> bool:
 
 
 @inlined
-def reset_rate(contract: Any, index: float, previous_rate: float) -> float:
-    """Schwartz and Torous (1991), section 9.3.1; the ceiling and floor have the last word."""
-    cap = contract.periodic_cap
-    capped = clamp(index + contract.margin, previous_rate - cap, previous_rate + cap)
-    return clamp(capped, contract.floor, contract.ceiling)
+def payment_changes_after(contract: Any, payments_made: int) -> bool:
+    if contract.payment_cap == np.inf:
+        return resets_after(contract, payments_made)
+    return bool(payments_made % contract.payment_change_months == 0)
+
+
+@inlined
+def recasts_after(contract: Any, payments_made: int) -> bool:
+    """Whether the payment is set to repay the loan in full, whatever the payment cap."""
+    starts_amortizing = payments_made == contract.interest_only_months
+    return bool(starts_amortizing or payments_made % contract.recast_months == 0)
+
+
+@inlined
+def cap_after(contract: Any, payments_made: int) -> float:
+    is_first = payments_made == contract.fixed_months
+    return float(contract.first_cap if is_first else contract.periodic_cap)
+
+
+@inlined
+def reset(contract: Any, cap: float, index: float, previous_rate: float) -> Reset:
+    """In the order of a standard note. Nothing is rounded again after a cap."""
+    indexed = clamp(index, contract.index_floor, np.inf) + contract.margin
+    step = contract.rounding_step
+    on_step = step * np.floor(indexed * (1 / step) + contract.rounding_offset)
+    rounded = on_step if step > 0 else indexed
+    is_too_small = abs(rounded - previous_rate) < contract.min_rate_change
+    worth_changing = previous_rate if is_too_small else rounded
+    capped = clamp(worth_changing, previous_rate - (cap + contract.extra_fall), previous_rate + cap)
+    rate = clamp(capped, contract.floor, contract.ceiling)
+    return Reset(indexed, rounded, worth_changing, capped, rate)

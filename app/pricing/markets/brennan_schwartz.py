@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from app.pricing.compiled import BLOCK, kernel
+from app.pricing.compiled import BLOCK, inlined, kernel
+from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, MarketRate, Numeric
-from app.pricing.markets.rate_model import RateModel, RatePaths
+from app.pricing.markets.rate_model import MONTH, Array, RateModel, RatePaths, Simulator
 from app.pricing.vector_math import clamp
 
 # Equation 3' explodes: the long rate passes 100% on about one path in twenty.
 RATE_BOUND = 1.0
+_MAX_TENOR_MONTHS = 12
 
 
 class BrennanSchwartz(RateModel):
@@ -23,7 +25,7 @@ class BrennanSchwartz(RateModel):
 
     model: Literal["brennan_schwartz"]
     short_rate: MarketRate
-    """Today's instantaneous rate, which is also the loan's index."""
+    """Today's instantaneous rate."""
     long_rate: Annotated[float, Fraction(0, 0.4)]
     """Today's yield on a consol bond."""
     short_drift: Annotated[float, Fraction(-0.2, 0.2)] = -0.0416
@@ -39,49 +41,82 @@ class BrennanSchwartz(RateModel):
     market_price_of_risk: Annotated[float, Field(ge=-2, le=2), Numeric] = -0.01
     """The price of short-rate risk."""
 
-    def paths(self, brownian: NDArray[np.float32]) -> RatePaths:
-        short_rates = _euler_paths(
-            brownian,
-            self.short_rate,
-            self.long_rate,
-            self.short_drift,
-            self.mean_reversion,
-            self.short_volatility,
-            self.long_volatility,
-            self.correlation,
-            self.market_price_of_risk,
-        )
-        return RatePaths(discount_rate=short_rates, index_rate=short_rates)
+    def check_reach(self, months: int, index_tenor_months: int) -> None:
+        if index_tenor_months > _MAX_TENOR_MONTHS:
+            raise invalid(
+                "loan.index_tenor_months",
+                f"must be at most {_MAX_TENOR_MONTHS} under brennan_schwartz, which has no formula"
+                " for longer yields: use hull_white or cir",
+            )
+
+    def simulator(self, months: int, index_tenor_months: int) -> Simulator:
+        pull = self.mean_reversion + self.market_price_of_risk * self.short_volatility
+        short_drift = self.short_drift, self.mean_reversion, pull
+        volatilities = self.short_volatility, self.long_volatility, self.correlation
+        weights = _yield_weights(short_drift, index_tenor_months)
+        shared = (self.short_rate, self.long_rate), short_drift, volatilities, weights
+        return lambda brownian: RatePaths(*_euler_paths(brownian, *shared))
+
+
+def _yield_weights(short_drift: tuple[float, ...], tenor_months: int) -> tuple[float, ...]:
+    """A yield as the mean expected short rate, with the long rate keeping its present drift.
+
+    The weights are on 1, the short rate, the long rate and that drift.
+    """
+    constant, toward_long, pull = short_drift
+    expected = [np.array([0.0, 1.0, 0.0, 0.0])]
+    for month in range(tenor_months - 1):
+        push = np.array([constant, 0, toward_long, toward_long * month * MONTH])
+        expected.append(expected[-1] + (push - pull * expected[-1]) * MONTH)
+    return tuple(np.mean(expected, axis=0).tolist())
 
 
 @kernel
 def _euler_paths(
     brownian: NDArray[np.float32],
-    short_rate: float,
-    long_rate: float,
-    short_drift: float,
-    mean_reversion: float,
-    short_volatility: float,
-    long_volatility: float,
-    correlation: float,
-    market_price_of_risk: float,
-) -> NDArray[np.float64]:
-    months, step = brownian.shape[1] - 1, 1 / 12
-    long_loading = long_volatility * math.sqrt(step)
-    shared_loading = short_volatility * math.sqrt(step) * correlation
-    own_loading = short_volatility * math.sqrt(step * (1 - correlation**2))
-    risk_premium = market_price_of_risk * short_volatility
+    opening: tuple[float, ...],
+    short_drift: tuple[float, ...],
+    volatilities: tuple[float, ...],
+    weights: tuple[float, ...],
+) -> tuple[Array, Array]:
+    constant, toward_long, pull = short_drift
+    short_volatility, long_volatility, correlation = volatilities
+    long_loading = long_volatility * math.sqrt(MONTH)
+    shared_loading = short_volatility * math.sqrt(MONTH) * correlation
+    own_loading = short_volatility * math.sqrt(MONTH * (1 - correlation**2))
 
-    shorts, longs = np.empty((months, BLOCK)), np.full(BLOCK, long_rate)
-    shorts[0] = short_rate
-    for month in range(months - 1):
+    months, index_is_short = brownian.shape[1] - 1, weights == (0.0, 1.0, 0.0, 0.0)
+    shorts, longs = np.empty((months + 1, BLOCK)), np.full(BLOCK, opening[1])
+    yields = shorts if index_is_short else np.empty_like(shorts)
+    shorts[0] = opening[0]
+    for month in range(months):
+        if not index_is_short:
+            _fill_yields(yields[month], shorts[month], longs, long_volatility, weights)
         for path in range(BLOCK):
             shared = brownian[0, month + 1, path] - brownian[0, month, path]
             own = brownian[1, month + 1, path] - brownian[1, month, path]
             short, long = shorts[month, path], longs[path]
-            drift = short_drift + mean_reversion * (long - short) - risk_premium * short
-            short_move = drift * step + short * (shared_loading * shared + own_loading * own)
-            long_return = (long_volatility**2 + long - short) * step + long_loading * shared
+            short_move = (constant + toward_long * long - pull * short) * MONTH
+            short_move += short * (shared_loading * shared + own_loading * own)
+            long_move = (
+                _long_drift(short, long, long_volatility) * MONTH + long * long_loading * shared
+            )
             shorts[month + 1, path] = clamp(short + short_move, -RATE_BOUND, RATE_BOUND)
-            longs[path] = clamp(long + long * long_return, 0.0, RATE_BOUND)
-    return shorts
+            longs[path] = clamp(long + long_move, 0.0, RATE_BOUND)
+    return shorts[:months], yields[:months]
+
+
+@inlined
+def _long_drift(short: float, long: float, long_volatility: float) -> float:
+    return long * (long_volatility**2 + long - short)
+
+
+@inlined
+def _fill_yields(
+    yields: Array, shorts: Array, longs: Array, long_volatility: float, weights: tuple[float, ...]
+) -> None:
+    constant, on_short, on_long, on_drift = weights
+    for path in range(BLOCK):
+        short, long = shorts[path], longs[path]
+        drift = _long_drift(short, long, long_volatility)
+        yields[path] = constant + on_short * short + on_long * long + on_drift * drift

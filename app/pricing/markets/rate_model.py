@@ -1,26 +1,65 @@
 """What the valuation needs from a model of interest rates."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from app.pricing.compiled import kernel
 from app.pricing.fields import Frozen
+from app.pricing.vector_math import exp
+
+MONTH = 1 / 12
+
+Array = NDArray[np.float64]
 
 
 class RatePaths(NamedTuple):
-    """Yearly rates, by month and path."""
+    """Continuously compounded yearly rates, by month and path."""
 
-    discount_rate: NDArray[np.float64]
-    """The continuously compounded rate that discounts across the month."""
-    index_rate: NDArray[np.float64]
-    """The loan's index as the month opens."""
+    discount_rate: Array
+    """The rate that discounts across the month."""
+    index_rate: Array
+    """The zero-coupon yield of the index's tenor as the month opens."""
+
+
+# From a block of Brownian levels, most important factor first.
+Simulator = Callable[[NDArray[np.float32]], RatePaths]
 
 
 class RateModel(Frozen):
     factors: ClassVar[int]
 
     @abstractmethod
-    def paths(self, brownian: NDArray[np.float32]) -> RatePaths:
-        """Turn a block of Brownian levels, most important factor first, into rates."""
+    def simulator(self, months: int, index_tenor_months: int) -> Simulator:
+        """Does once whatever every block of paths shares."""
+
+    def check_reach(self, months: int, index_tenor_months: int) -> None:
+        """Raises `invalid` if the model cannot be trusted that far."""
+
+
+@kernel
+def semiannual(rates: Array) -> Array:
+    """Continuously compounded rates as bond-equivalent yields."""
+    yields = np.empty_like(rates)
+    for month in range(rates.shape[0]):
+        for path in range(rates.shape[1]):
+            yields[month, path] = 2 * (exp(rates[month, path] / 2) - 1)
+    return yields
+
+
+def decay_integral(rate: float, years: Array | float) -> Array:
+    """(1 - exp(-rate * years)) / rate, which at a rate of zero is `years`."""
+    return np.asarray(-np.expm1(-rate * years) / rate if rate > 1e-100 else years, float)
+
+
+def integrals_by_month(function: Callable[[Array], Array], months: int) -> Array:
+    """The integral from 0 to each month end, month 0 included.
+
+    Affine models have closed forms for theirs, but those cancel badly as a parameter nears zero.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    years = (np.arange(months)[:, None] + (nodes + 1) / 2) * MONTH
+    return np.concatenate([[0], np.cumsum((function(years) * weights).sum(axis=1)) * MONTH / 2])

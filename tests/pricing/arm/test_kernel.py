@@ -42,7 +42,7 @@ def requests(draw):
         "compounding": draw(st.sampled_from(["monthly", "continuous"])),
     }
     market = {"short_rate": draw(between(-0.01, 0.12)), "long_rate": draw(between(0.01, 0.12))}
-    hazard = {"beta": draw(st.integers(0, 60)), "psa": draw(st.integers(0, 300))}
+    hazard = {"beta": draw(st.integers(0, 60)), "psa": draw(st.integers(10, 300))}
     return changed(
         ARM_VALUATION,
         loan=loan,

@@ -70,7 +70,7 @@ def test_over_100_seeds_the_reported_error_is_the_real_scatter(simulation):
 def test_the_target_holds_for_the_price_and_every_option():
     result = value(simulation={"target_std_error": 0.001})
     assert result.converged
-    assert result.paths > sampling.SLICE_PATHS
+    assert result.paths > sampling.REPLICATES * sampling.MAX_POINTS
     per_100 = [name for name in Figures.model_fields if name == "price" or name.endswith("option")]
     assert max(getattr(result, name).std_error for name in per_100) <= 0.001
 
@@ -78,10 +78,10 @@ def test_the_target_holds_for_the_price_and_every_option():
 def test_a_target_out_of_reach_is_reported():
     result = value(loan={"term_months": 2}, simulation={"target_std_error": 1e-300})
     assert not result.converged
-    assert result.paths == sampling.SLICE_PATHS * sampling.MAX_SLICES_TO_TARGET
+    assert result.paths == sampling.MAX_PATHS_TO_TARGET
 
 
-@pytest.mark.parametrize("paths", [32, 33, 1000, 4096, 131_073])
+@pytest.mark.parametrize("paths", [32, 33, 1000, 4096, 65_537])
 def test_runs_exactly_the_paths_asked_for(paths):
     assert value(loan={"term_months": 24}, simulation={"paths": paths}).paths == paths
 

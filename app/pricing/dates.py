@@ -1,0 +1,56 @@
+"""Calendar arithmetic, and dated series."""
+
+import calendar
+import datetime
+import itertools
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from app.pricing.fields import Frozen, MarketRate
+
+MAX_OBSERVATIONS = 30_000  # Over a century of business days.
+
+
+def _no_timestamp(given: object) -> object:
+    """pydantic would read 20240301 as a count of seconds."""
+    if isinstance(given, datetime.date) or (isinstance(given, str) and given[4:5] == "-"):
+        return given
+    raise ValueError('must be a date such as "2024-03-01"')
+
+
+def _in_range(date: datetime.date) -> datetime.date:
+    if not 1800 <= date.year <= 2200:
+        raise ValueError("must be between the years 1800 and 2200")
+    return date
+
+
+Date = Annotated[datetime.date, BeforeValidator(_no_timestamp), AfterValidator(_in_range)]
+
+
+def add_months(date: datetime.date, months: int) -> datetime.date:
+    """The same day of another month, or that month's last."""
+    year, month = divmod(12 * date.year + date.month - 1 + months, 12)
+    day = date.day if date.day <= 28 else min(date.day, calendar.monthrange(year, month + 1)[1])
+    return datetime.date(year, month + 1, day)
+
+
+class RateObservation(Frozen):
+    date: Date
+    value: MarketRate | None = None
+    """Null on a holiday."""
+
+
+def _in_date_order(series: list[RateObservation]) -> list[RateObservation]:
+    ordered = sorted(dict.fromkeys(series), key=lambda observation: observation.date)
+    for earlier, later in itertools.pairwise(ordered):
+        if earlier.date == later.date:
+            raise ValueError(f"has two different values for {later.date}: keep one")
+    if all(observation.value is None for observation in ordered):
+        raise ValueError("has no value")
+    return ordered
+
+
+RateSeries = Annotated[
+    list[RateObservation], Field(max_length=MAX_OBSERVATIONS), AfterValidator(_in_date_order)
+]

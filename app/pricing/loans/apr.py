@@ -1,0 +1,48 @@
+"""The annual percentage rate, by the actuarial method of Regulation Z, Appendix J."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.compiled import kernel
+from app.pricing.dates import add_months
+
+
+def first_period(closing: date | None, first_payment: date | None) -> tuple[int, float]:
+    """Whole months counted back from the first payment, and the days left over in thirtieths."""
+    if closing is None or first_payment is None:
+        return 1, 0.0
+    months = 12 * (first_payment.year - closing.year) + first_payment.month - closing.month
+    if add_months(closing, months) == first_payment:  # As from 31 January to 28 February.
+        return months, 0.0
+    if add_months(first_payment, -months) < closing:
+        months -= 1
+    return months, (add_months(first_payment, -months) - closing).days / 30
+
+
+def annual_percentage_rate(
+    amount_financed: float, payments: Sequence[float], first: tuple[int, float] = (1, 0.0)
+) -> float:
+    return (
+        round(12 * _monthly_rate(float(amount_financed), np.array(payments, float), *first), 12)
+        + 0.0
+    )
+
+
+@kernel
+def _monthly_rate(
+    amount: float, payments: NDArray[np.float64], whole_months: int, odd_fraction: float
+) -> float:
+    """Bisects the logarithm of a month's growth, which cannot fail whatever the charges."""
+    low, high = -1.0, 40.0
+    for _ in range(60):
+        middle = (low + high) / 2
+        discount, value = math.exp(-middle), 0.0
+        for payment in payments[::-1]:
+            value = value * discount + payment
+        value *= discount**whole_months / (1 + odd_fraction * math.expm1(middle))
+        low, high = (middle, high) if value > amount else (low, middle)
+    return math.expm1((low + high) / 2)

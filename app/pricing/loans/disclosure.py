@@ -1,0 +1,154 @@
+"""The figures that Regulation Z (12 CFR 1026) asks of an adjustable-rate loan."""
+
+import itertools
+from typing import NamedTuple
+
+from app.pricing.fields import Frozen
+from app.pricing.loans.rate_path import RATE_DECIMALS, rate_path
+from app.pricing.loans.schedule import Installment, cents, level_cents, schedule
+from app.pricing.loans.terms import ArmLoan
+
+# An index that no cap is wide enough to follow, and a rate that counts as having no limit.
+_SOARING_INDEX, _UNLIMITED_RATE = 4.0, 3.0
+_QM_MONTHS = 61  # Payment 61 bears the last rate set within five years of payment 1.
+
+
+class PaymentLevel(Frozen):
+    """A run of equal payments."""
+
+    first_month: int
+    count: int
+    payment: float
+
+
+class WorstCase(Frozen):
+    """The rate rises at every reset by as much as the note allows."""
+
+    rate: float
+    rate_month: int
+    """The first payment at that rate."""
+    payment: float
+    """The highest regular payment."""
+    month: int
+    """The first payment of that size."""
+    balloon: float | None
+    """A last payment of more than twice the one before. Null: there is none."""
+
+
+class Qualifying(Frozen):
+    """Principal and interest for underwriting. Null where the note sets no bound."""
+
+    atr_rate: float
+    """The greater of the initial and the fully indexed rate."""
+    atr_amount: float | None
+    """What is owed when amortizing payments begin: the maximum loan amount of 1026.43(b)(7)."""
+    atr_months: int | None
+    """The payments left then."""
+    atr_payment: float | None
+    """1026.43(c)(5). Null for a loan that pays only interest until maturity."""
+    qm_rate: float | None
+    """The highest rate possible in the five years after the first payment is due."""
+    qm_payment: float | None
+    """At that rate, on the balance and term left when it starts: 1026.43(e)(2)(iv)(B)(1)."""
+    qm_payment_on_amount: float | None
+    """At that rate, on the whole principal and term: the alternative of (B)(2)."""
+
+
+class WorstPath(NamedTuple):
+    rows: list[Installment]
+    months_bounded: int
+    """How many of the rows come before the rate has no limit."""
+
+
+def regular_payments(rows: list[Installment]) -> list[int]:
+    """As in the commentary: without the cents by which a reset to the same rate moves a payment."""
+    payments = [rows[0].regular_payment]
+    for before, row in itertools.pairwise(rows):
+        is_unchanged = row.is_level and before.is_level and row.rate == before.rate
+        payments.append(payments[-1] if is_unchanged else row.regular_payment)
+    return payments
+
+
+def disclosed_payments(rows: list[Installment]) -> list[int]:
+    """The regular payments, and the last one as it is where it is more than a rounding apart."""
+    payments, last = regular_payments(rows), rows[-1]
+    if not (last.is_level and payments[-1] / 2 <= last.payment <= 2 * payments[-1]):
+        payments[-1] = last.payment
+    return payments
+
+
+def payment_levels(rows: list[Installment]) -> list[PaymentLevel]:
+    levels, month = [], rows[0].month
+    for payment, run in itertools.groupby(disclosed_payments(rows)):
+        count = len(list(run))
+        levels.append(PaymentLevel(first_month=month, count=count, payment=payment / 100))
+        month += count
+    return levels
+
+
+def fully_indexed_rate(loan: ArmLoan, index: float | None) -> float | None:
+    if index is None or loan.margin is None:
+        return None
+    floored = index if loan.index_floor is None else max(index, loan.index_floor)
+    return round(floored + loan.margin, RATE_DECIMALS)
+
+
+def worst_path(loan: ArmLoan) -> WorstPath:
+    path = rate_path(loan, [_SOARING_INDEX] * len(loan.resets_to_come))
+    bounded = sum(rate < _UNLIMITED_RATE for rate in path.rates)
+    return WorstPath(schedule(loan, path), bounded)
+
+
+def worst_case(worst: WorstPath) -> WorstCase | None:
+    rows = worst.rows
+    if worst.months_bounded < len(rows):
+        return None
+    at_top_rate = max(rows, key=lambda row: row.rate)
+    payments = regular_payments(rows)
+    has_balloon = rows[-1].payment > 2 * rows[-1].regular_payment
+    return WorstCase(
+        rate=at_top_rate.rate,
+        rate_month=at_top_rate.month,
+        payment=max(payments) / 100,
+        month=rows[payments.index(max(payments))].month,
+        balloon=rows[-1].payment / 100 if has_balloon else None,
+    )
+
+
+def qualifying(loan: ArmLoan, index: float | None, worst: WorstPath) -> Qualifying:
+    indexed = fully_indexed_rate(loan, index) if loan.resets_to_come else None
+    atr_rate = loan.initial_rate if indexed is None else max(loan.initial_rate, indexed)
+    amount, months = _at_recast(loan, worst) or (0, 0)
+
+    principal, early = cents(loan.principal), worst.rows[:_QM_MONTHS]
+    top = max(early, key=lambda row: row.rate)
+    owed, months_left = top.balance + top.payment - top.interest, loan.term_months - top.month + 1
+    is_bounded = worst.months_bounded >= len(early)
+    return Qualifying(
+        atr_rate=atr_rate,
+        atr_amount=amount / 100 if months else None,
+        atr_months=months or None,
+        atr_payment=level_cents(amount, atr_rate, months) / 100 if months else None,
+        qm_rate=top.rate if is_bounded else None,
+        qm_payment=level_cents(owed, top.rate, months_left) / 100 if is_bounded else None,
+        qm_payment_on_amount=(
+            level_cents(principal, top.rate, loan.term_months) / 100 if is_bounded else None
+        ),
+    )
+
+
+def _at_recast(loan: ArmLoan, worst: WorstPath) -> tuple[int, int] | None:
+    """The most that can be owed when payments must start to repay it, and the months then left."""
+    principal = cents(loan.principal)
+    without_growth = principal, loan.term_months - loan.interest_only_months
+    if loan.payment_cap is None:
+        return without_growth
+    peak = None
+    for row in worst.rows:
+        if peak and row.payment_limit in ("recast", "max_balance_ratio"):
+            break
+        if row.month > worst.months_bounded:
+            return None
+        if row.balance > (peak.balance if peak else principal):
+            peak = row
+    return (peak.balance, loan.term_months - peak.month) if peak else without_growth

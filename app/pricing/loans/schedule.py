@@ -1,0 +1,114 @@
+"""A loan's payments in whole cents, as a servicer would book them."""
+
+import math
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Literal, NamedTuple
+
+from app.pricing.loans.contract import level_payment_of
+from app.pricing.loans.rate_path import RATE_DECIMALS, RatePath
+from app.pricing.loans.terms import ArmLoan
+
+PaymentLimit = Literal["payment_cap", "recast", "max_balance_ratio"]
+
+_RATE_UNIT: int = 10**RATE_DECIMALS
+
+
+class Installment(NamedTuple):
+    """Amounts are in cents."""
+
+    month: int
+    rate: float
+    payment: int
+    interest: int
+    balance: int
+    payment_limit: PaymentLimit | None
+    regular_payment: int
+    """What was due before the last payment was adjusted to clear the balance."""
+    is_level: bool
+    """Whether that regular payment would repay the loan at this rate, but for rounding."""
+
+
+def cents(amount: float) -> int:
+    return int(Decimal(repr(amount)).scaleb(2).to_integral_value(ROUND_HALF_UP))
+
+
+def level_cents(balance: int, rate: float, months: int) -> int:
+    return math.floor(level_payment_of(balance, rate, months) + 0.5)
+
+
+def _share(amount: int, units: int, whole: int = _RATE_UNIT) -> int:
+    """amount * units / whole, rounded half up in exact arithmetic."""
+    return (amount * units + whole // 2) // whole
+
+
+def _units(rate: float) -> int:
+    return round(rate * _RATE_UNIT)
+
+
+def schedule(loan: ArmLoan, path: RatePath) -> list[Installment]:
+    """The payments to come. It ends early if a capped payment repays the loan early."""
+    months = list(zip(path.rates, path.payment_changes, path.recasts, strict=True))
+    if loan.current_balance is not None:
+        return _amortize(loan, months, cents(loan.current_balance))
+    # The loan has not reset yet, so the payments already made are known to the cent.
+    past = [(round(loan.initial_rate, RATE_DECIMALS), False, False)] * loan.age_months
+    return _amortize(loan, [*past, *months], cents(loan.principal))[loan.age_months :]
+
+
+def _amortize(
+    loan: ArmLoan, months: list[tuple[float, bool, bool]], balance: int
+) -> list[Installment]:
+    payments = _Payments(loan, balance, len(months))
+    term, interest_only = loan.term_months, loan.interest_only_months
+    rows, last_rate, rate_units = [], math.nan, 0
+    for made, (rate, may_change, recasts) in enumerate(months, term - len(months)):
+        if rate != last_rate:
+            last_rate, rate_units = rate, _units(rate)
+        interest, limit = _share(balance, rate_units, 12 * _RATE_UNIT), None
+        is_settled = rate == payments.level_at and not (may_change or recasts)
+        if made == interest_only or (made > interest_only and not is_settled):
+            limit = payments.advance(made, rate, balance, interest, may_change, recasts)
+        amortizes, owed = made >= interest_only, balance + interest
+        due, is_level = payments.amount if amortizes else interest, rate == payments.level_at
+        paid = owed if made + 1 == term or due > owed else due
+        balance = owed - paid
+        row = made + 1, rate, paid, interest, balance, limit, due, amortizes and is_level
+        rows.append(Installment._make(row))
+        if balance == 0:
+            break
+    return rows
+
+
+class _Payments:
+    """The payment in force while the loan amortizes."""
+
+    def __init__(self, loan: ArmLoan, balance: int, months_left: int) -> None:
+        self._loan, self._cap = loan, loan.payment_cap
+        rate = loan.initial_rate if loan.current_rate is None else loan.current_rate
+        # The rate at which the payment repays the loan, if it does.
+        self.level_at: float | None = round(rate, RATE_DECIMALS)
+        self.amount = level_cents(balance, rate, months_left)
+        if loan.current_payment is not None:
+            self.amount, self.level_at = cents(loan.current_payment), None
+        ratio = self._cap and self._cap.max_balance_ratio
+        self._max_balance = _share(cents(loan.principal), _units(ratio)) if ratio else math.inf
+
+    def advance(
+        self, made: int, rate: float, balance: int, interest: int, may_change: bool, recasts: bool
+    ) -> PaymentLimit | None:
+        """Sets the next payment, and says which term of the payment cap decided it."""
+        level = level_cents(balance, rate, self._loan.term_months - made)
+        limit: PaymentLimit | None = None
+        if self._cap is None or made == self._loan.interest_only_months:
+            payment = level
+        elif recasts:
+            payment, limit = level, "recast"
+        else:
+            most = self.amount + _share(self.amount, _units(self._cap.rate))
+            payment = min(level, most) if may_change else self.amount
+            if balance + interest - payment > self._max_balance:
+                payment, limit = level, "max_balance_ratio"
+            elif payment < level:
+                limit = "payment_cap"
+        self.amount, self.level_at = payment, rate if payment == level else None
+        return limit

@@ -1,0 +1,98 @@
+"""The trade's shorthand for loan terms, and what it stands for."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, WithJsonSchema
+
+from app.pricing.errors import invalid
+from app.pricing.fields import Fraction, Frozen, percent
+
+Product = Literal["3/6", "5/6", "7/6", "10/6", "1/1", "3/1", "5/1", "7/1", "10/1"]
+Terms = dict[str, Any]
+
+_POINTS = r"\s*[0-9]{1,2}(\.[0-9]{1,4})?\s*"
+_CAPS_PATTERN = rf"^{_POINTS}(/{_POINTS}){{1,2}}$"
+_MAX_POINTS = 20
+_CAP_NAMES = ("first_cap", "periodic_cap", "lifetime_cap")
+
+
+class Rounding(Frozen):
+    step: Annotated[float, Fraction(0.000001, 0.01)]
+    """0.00125 is an eighth of a point."""
+    mode: Literal["nearest", "up", "down"] = "nearest"
+    """At `nearest`, a tie goes up."""
+
+
+def _readable_caps(caps: str) -> str:
+    if not re.match(_CAPS_PATTERN, caps) or max(map(float, caps.split("/"))) > _MAX_POINTS:
+        raise ValueError(f'must be caps of up to {_MAX_POINTS} points, such as "2/1/5" or "2/6"')
+    return caps
+
+
+Caps = Annotated[
+    str,
+    AfterValidator(_readable_caps),
+    WithJsonSchema({"type": "string", "pattern": _CAPS_PATTERN}),
+]
+
+_AGENCY = {"lookback_days": 45, "rounding": Rounding(step=0.00125)}
+_SOFR = {**_AGENCY, "reset_months": 6, "index_tenor_months": 1, "index_floor": 0.0}
+_TREASURY = {
+    **_AGENCY,
+    "reset_months": 12,
+    "index_tenor_months": 12,
+    "index_compounding": "semiannual",
+}
+_DEFAULTS: Terms = {
+    "reset_months": 12,
+    "lookback_days": 0,
+    "index_tenor_months": 0,
+    "index_compounding": "continuous",
+}
+
+
+def spelled_out(written: Mapping[str, Any]) -> Terms:
+    """The same loan with no shorthand and no default left, so that equal loans hash alike."""
+    terms = {name: value for name, value in written.items() if value is not None}
+    if "max_rate" in terms and "lifetime_cap" in terms:
+        raise invalid("lifetime_cap", "and max_rate both set the ceiling: give only one")
+    if "caps" in terms:
+        terms |= _agreed_caps(terms)
+    if "product" in terms:
+        terms = _product_terms(terms) | terms
+    terms = _DEFAULTS | terms
+    terms.setdefault("fixed_months", min(terms["reset_months"], terms["term_months"]))
+    terms.setdefault("first_cap", terms.get("periodic_cap"))
+    if "lifetime_cap" in terms:
+        terms.setdefault("max_rate", _ceiling(terms["initial_rate"], terms["lifetime_cap"]))
+    return terms | {"product": None, "caps": None, "lifetime_cap": None}
+
+
+def _ceiling(initial_rate: float, lifetime_cap: float) -> float:
+    return round(initial_rate + lifetime_cap, 12)  # The very float that a caller would type.
+
+
+def _caps_terms(caps: str) -> Terms:
+    sizes = [float(f"{points.strip()}e-2") for points in caps.split("/")]
+    return dict(zip(_CAP_NAMES, [sizes[0], *sizes[-2:]], strict=True))
+
+
+def _agreed_caps(terms: Terms) -> Terms:
+    caps = _caps_terms(terms["caps"])
+    implied = caps | {"max_rate": _ceiling(terms["initial_rate"], caps["lifetime_cap"])}
+    for name, size in implied.items():
+        if terms.get(name, size) != size:
+            raise invalid(name, f"contradicts caps, which make it {percent(size)}: give only one")
+    return caps
+
+
+def _product_terms(terms: Terms) -> Terms:
+    years, resets = map(int, terms["product"].split("/"))
+    if resets == 6:
+        caps = _caps_terms("2/1/5" if years <= 5 else "5/1/5")
+        return _SOFR | caps | {"fixed_months": 12 * years, "min_rate": terms.get("margin")}
+    if not terms.keys() & {*_CAP_NAMES, "max_rate"}:
+        raise invalid("caps", f'is required, as a {terms["product"]} has no standard: try "2/2/5"')
+    return _TREASURY | {"fixed_months": 12 * years}

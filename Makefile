@@ -4,7 +4,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header
 
-.PHONY: install run test lint bench openapi pin
+.PHONY: install run test lint bench reproduce openapi pin
 
 install: .venv/dev-installed
 
@@ -23,8 +23,12 @@ lint: install
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
 
+reproduce: install
+	$(BIN)/python -m reproduce
+
 openapi: .venv/installed
 	$(BIN)/mortgage-pricer openapi > openapi/openapi.json
+	$(BIN)/mortgage-pricer examples examples
 
 pin:
 	$(COMPILE) -o requirements.txt

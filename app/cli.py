@@ -92,11 +92,13 @@ def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
 
 @cli.command()
 def quote(kind: str, file: RequestFile, url: Url = DEFAULT_URL, as_json: AsJson = False) -> None:
-    """Ask a running service for a quote, such as: quote cwm examples/cwm.json"""
+    """Ask a running service for a quote or calibration, such as: quote cwm examples/cwm.json"""
     from app.display import show
+    from app.jobs.kinds import CALIBRATION_KINDS
 
     with _client(url) as client:
-        answer = client.quote(kind, file.read())
+        ask = client.calibrate if kind in CALIBRATION_KINDS else client.quote
+        answer = ask(kind, file.read())
     if as_json:
         print(json.dumps(answer, indent=2))
     else:
@@ -130,10 +132,25 @@ def submit(
 @cli.command()
 def warm_up() -> None:
     """Compile every kernel now, so that the next start need not."""
-    from app.jobs.kinds import JOB_KINDS, QUOTE_KINDS
+    from app.jobs.kinds import KINDS
 
-    for kind in (*JOB_KINDS.values(), *QUOTE_KINDS.values()):
+    for kind in KINDS.values():
         kind.warm_up()
+
+
+@cli.command()
+def examples(folder: Path) -> None:
+    """Write an example request for every kind into a folder."""
+    from app.display import readable_json
+    from app.jobs.kinds import KINDS
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for kind in KINDS.values():
+            for name, example in kind.examples.items():
+                (folder / f"{name}.json").write_text(readable_json(example) + "\n")
+    except OSError as error:
+        _fail(f"Cannot write to {folder}: {error.strerror}.")
 
 
 @cli.command()

@@ -72,6 +72,9 @@ class Client:
     def quote(self, kind: str, request: Body) -> dict[str, Any]:
         return self._call("POST", f"/v1/quotes/{_segment(kind)}", request)
 
+    def calibrate(self, kind: str, request: Body) -> dict[str, Any]:
+        return self._call("POST", f"/v1/calibrations/{_segment(kind)}", request)
+
     def submit(self, kind: str, request: Body, wait_seconds: int = 0) -> AnyJob:
         path = f"/v1/jobs/{_segment(kind)}"
         return _typed(AnyJob, self._call("POST", path, request, wait_seconds))

@@ -1,5 +1,7 @@
 """Answers as tables for people."""
 
+import json
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,9 +11,11 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
+from app.jobs.kinds import KINDS
 from app.jobs.records import JobSummary
-from app.jobs.tables import figure_rows
+from app.jobs.tables import Rows, figure_rows
 
+_UNWRAPPED = 1000  # Columns. A table is better scrolled than cut short.
 _RATE, _MONEY = "{:.3%}", "{:,.2f}"
 _CWM_ROWS = {
     "contract_rate": _RATE,
@@ -27,8 +31,26 @@ def show(kind: str, answer: dict[str, Any]) -> None:
     if kind in _VIEWS:
         for part in _VIEWS[kind](answer):
             console.print(part)
+    elif (table := getattr(KINDS.get(kind), "table", None)) and len(rows := table(answer)) > 1:
+        Console(markup=False, highlight=False, width=_UNWRAPPED).print(_any_table(rows))
+        console.print("--json has the whole answer.")
     else:
-        console.print_json(data=answer)
+        console.print(readable_json(answer), soft_wrap=True)
+
+
+def readable_json(value: Any, indent: str = "") -> str:
+    """Indented, but with each entry of a list on one line."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [
+            f"{json.dumps(name)}: {readable_json(each, inner)}" for name, each in value.items()
+        ]
+    elif isinstance(value, list) and any(isinstance(each, dict) for each in value):
+        lines = [json.dumps(each) for each in value]
+    else:
+        return json.dumps(value)
+    opening, closing = "{}" if isinstance(value, dict) else "[]"
+    return f"{opening}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{closing}"
 
 
 @contextmanager
@@ -47,6 +69,21 @@ def _table(header: list[str], rows: list[list[str]]) -> Table:
     for name, *cells in rows:
         table.add_row(name.replace("_", " "), *cells)
     return table
+
+
+def _any_table(rows: Rows) -> Table:
+    table = Table(box=box.SIMPLE_HEAD)
+    for title in rows[0]:
+        table.add_column(re.sub("[_.]", "\n", title), justify="right")
+    for row in rows[1:]:
+        table.add_row(*map(_any_cell, row))
+    return table
+
+
+def _any_cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.5g}"
+    return "" if value is None else "".join(filter(str.isprintable, str(value)))
 
 
 def _cell(value: float | None, form: str, absent: str = "none") -> str:

@@ -34,6 +34,7 @@ class Settings(BaseSettings):
     retention_seconds: int = Field(7 * 24 * 3600, ge=1, le=100 * 365 * 24 * 3600)
     job_timeout_seconds: int = Field(3600, ge=1)
     quote_cache_bytes: int = Field(32 * 2**20, ge=0)
+    max_heavy_requests: int = Field(64, ge=1)
     max_body_bytes: int = Field(4 * 2**20, ge=1)
 
     @field_validator("redis_url")

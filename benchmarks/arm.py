@@ -7,7 +7,7 @@ import tempfile
 import psutil
 import QuantLib as ql
 
-from app.jobs.examples import ARM_ON_HULL_WHITE, ARM_VALUATION
+from app.jobs.examples.arm import ARM_ON_HULL_WHITE, ARM_VALUATION
 from app.pricing.arm.valuation import ValuationRequest, value_arm
 from benchmarks.measure import Line, seconds, side_by_side
 from tests.support import numpy_arm

@@ -3,7 +3,7 @@ import itertools
 import pytest
 from hypothesis import settings
 
-from app.jobs.examples import ARM_VALUATION
+from app.jobs.examples.arm import ARM_VALUATION
 from tests.support.service import Service, changed
 from workers.embedded import embedded_redis
 

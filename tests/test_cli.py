@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from app.jobs.examples import ARM_VALUATION, CWM
+from app.jobs.examples.arm import ARM_VALUATION
+from app.jobs.examples.cwm import CWM
 from tests.support.service import ROOT, changed, environment, free_port, run_command
 
 

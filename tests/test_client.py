@@ -1,7 +1,8 @@
 import pytest
 
 from app.client import Client, JobError, ServiceError
-from app.jobs.examples import ARM, CWM
+from app.jobs.examples.arm import ARM
+from app.jobs.examples.cwm import CWM
 from app.pricing.arm.valuation import ValuationRequest, value_arm
 from app.pricing.cwm.quote import quote_cwm
 from app.pricing.cwm.terms import CwmRequest

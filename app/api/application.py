@@ -12,12 +12,13 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from app.api import health, jobs
+from app.api.heavy_work import HeavyWork
 from app.api.problems import answer_with_problems
 from app.api.quote_cache import QuoteCache
 from app.api.quotes import quote_routes
 from app.api.waiting import JobWatcher
 from app.jobs.connection import connect
-from app.jobs.kinds import QUOTE_KINDS
+from app.jobs.kinds import CALIBRATION_KINDS, QUOTE_KINDS
 from app.jobs.store import JobStore
 from app.problem import Problem
 from app.settings import Settings
@@ -45,8 +46,11 @@ def create_app(settings: Settings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
     )
     app.state.settings = settings
+    app.state.heavy = heavy = HeavyWork(settings.max_heavy_requests)
+    cache = QuoteCache(settings.quote_cache_bytes)
     # First and unnested: matching an included router costs about as much as pricing a quote.
-    app.router.routes[:0] = quote_routes(QuoteCache(settings.quote_cache_bytes)).routes
+    app.router.routes[:0] = quote_routes("quotes", QUOTE_KINDS, cache, heavy).routes
+    app.include_router(quote_routes("calibrations", CALIBRATION_KINDS, cache, heavy))
     app.include_router(jobs.router)
     app.include_router(health.router)
     app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
@@ -67,7 +71,7 @@ def _publish_problem_schema(app: FastAPI) -> None:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    for kind in QUOTE_KINDS.values():
+    for kind in (QUOTE_KINDS | CALIBRATION_KINDS).values():
         kind.warm_up()
     gc.freeze()  # A full collection of everything loaded would pause every request.
     settings: Settings = app.state.settings

@@ -1,9 +1,6 @@
 """Submitting, following, listing and cancelling jobs."""
 
-import csv
 import hashlib
-import io
-import json
 import operator
 from functools import reduce
 from typing import Annotated, Any, Literal, TypeVar
@@ -12,12 +9,14 @@ from fastapi import APIRouter, Header, Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BeforeValidator
 
+from app.api.csv_response import CsvResponse, csv_download
 from app.api.dependencies import Store, Watcher
 from app.api.json_body import JsonRoute
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
 from app.api.problems import ApiError, documented
 from app.api.waiting import seconds_to_wait
-from app.jobs.kinds import JOB_KINDS, JobKind
+from app.jobs.kinds import JOB_KINDS
+from app.jobs.kinds.kind import JobKind
 from app.jobs.records import Job, JobPage, Status
 from app.jobs.store import StoredJob
 
@@ -118,19 +117,12 @@ def get_job_request(job_id: JobId, store: Store) -> Response:
     return Response(_found(store.request_json(job_id)), media_type="application/json")
 
 
-class CsvResponse(Response):
-    media_type = "text/csv"
-
-
 @router.get("/{id}/result.csv", response_class=CsvResponse, responses=documented(404, 409))
 def get_job_result_csv(job_id: JobId, store: Store) -> Response:
     summary, result_json = _found(store.get(job_id))
     if result_json is None:
         raise ApiError(409, f"The job has no result: its status is {summary.status}.")
-    text = io.StringIO()
-    csv.writer(text).writerows(JOB_KINDS[summary.kind].table(json.loads(result_json)))
-    disposition = f'attachment; filename="{summary.kind}-{summary.id}.csv"'
-    return CsvResponse(text.getvalue(), headers={"Content-Disposition": disposition})
+    return csv_download(JOB_KINDS[summary.kind].table, result_json, f"{summary.kind}-{summary.id}")
 
 
 def _found(stored: Found | None) -> Found:

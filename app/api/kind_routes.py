@@ -7,7 +7,7 @@ from fastapi import APIRouter, Body
 
 from app.api.field_errors import suggestion
 from app.api.problems import ApiError
-from app.jobs.kinds import Kind
+from app.jobs.kinds.kind import Kind
 
 CACHE_HEADER = {
     "X-Cache": {

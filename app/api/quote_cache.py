@@ -1,23 +1,28 @@
 """Recent quotes, in this process, by the hash of their request."""
 
+import threading
+
 from cachetools import LRUCache
 from pydantic import BaseModel
 
-from app.jobs.kinds import Kind
+from app.jobs.kinds.kind import Kind
 from app.jobs.request_hash import canonical_json, request_hash
 
 
 class QuoteCache:
     def __init__(self, max_bytes: int) -> None:
         self._answers: LRUCache[str, bytes] = LRUCache(max_bytes, getsizeof=len)
+        self._lock = threading.Lock()
 
     def quote(self, kind: Kind, request: BaseModel) -> tuple[bytes, bool]:
         """The answer as JSON, and whether it was already known."""
         key = request_hash(kind.name, canonical_json(request))
-        answer = self._answers.get(key)
+        with self._lock:
+            answer = self._answers.get(key)
         if answer is not None:
             return answer, True
         answer = kind.pricer(request).model_dump_json().encode()
         if len(answer) <= self._answers.maxsize:
-            self._answers[key] = answer
+            with self._lock:
+                self._answers[key] = answer
         return answer, False

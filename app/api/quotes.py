@@ -1,33 +1,64 @@
-"""Synchronous quotes. They never touch Redis."""
+"""Quotes and calibrations. They are answered at once, and never touch Redis."""
 
-from fastapi import APIRouter, Response
+from collections.abc import Mapping
+from typing import Any
 
+from fastapi import APIRouter, Request, Response
+
+from app.api.csv_response import csv_download
+from app.api.heavy_work import HeavyWork
 from app.api.json_body import JsonRoute
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
 from app.api.problems import documented
 from app.api.quote_cache import QuoteCache
-from app.jobs.kinds import QUOTE_KINDS, Kind
+from app.jobs.kinds.kind import QuoteKind
+
+_CSV = {"text/csv": {"schema": {"type": "string"}}}
+_FORMAT = {
+    "name": "format",
+    "in": "query",
+    "description": "`csv` gives the answer's table, as does `Accept: text/csv`.",
+    "schema": {"type": "string", "enum": ["json", "csv"]},
+}
 
 
-def quote_routes(cache: QuoteCache) -> APIRouter:
-    router = APIRouter(prefix="/v1/quotes", tags=["quotes"], route_class=JsonRoute)
-    for kind in QUOTE_KINDS.values():
-        _add_route(router, kind, cache)
-    refuse_other_kinds(router, QUOTE_KINDS)
+def quote_routes(
+    family: str, kinds: Mapping[str, QuoteKind], cache: QuoteCache, heavy: HeavyWork
+) -> APIRouter:
+    router = APIRouter(prefix=f"/v1/{family}", tags=[family], route_class=JsonRoute)
+    for kind in kinds.values():
+        _add_route(router, kind, cache, heavy)
+    refuse_other_kinds(router, kinds)
     return router
 
 
-def _add_route(router: APIRouter, kind: Kind, cache: QuoteCache) -> None:
+def _add_route(router: APIRouter, kind: QuoteKind, cache: QuoteCache, heavy: HeavyWork) -> None:
+    success: dict[str, Any] = {"headers": CACHE_HEADER} | ({"content": _CSV} if kind.table else {})
+
     @router.post(
         f"/{kind.name}",
-        operation_id=f"quote_{kind.name.replace('-', '_')}",
+        operation_id=f"{kind.family[:-1]}_{kind.name.replace('-', '_')}",
         summary=kind.summary,
         response_model=kind.result,
-        responses={200: {"headers": CACHE_HEADER}, **documented(413, 415, 422)},
+        responses={200: success, **documented(413, 415, 422, 429)},
+        openapi_extra={"parameters": [_FORMAT]} if kind.table else None,
     )
-    async def quote(request: body_of(kind)) -> Response:  # type: ignore[valid-type]
-        # On the event loop: a quote takes less time than handing it to a thread would.
-        answer, was_cached = cache.quote(kind, request)
-        return Response(
-            answer, 200, {"X-Cache": "hit" if was_cached else "miss"}, "application/json"
-        )
+    async def quote(request: body_of(kind), http: Request) -> Response:  # type: ignore[valid-type]
+        table = kind.table if kind.table and _wants_csv(http) else None
+
+        def respond() -> Response:
+            answer, was_cached = cache.quote(kind, request)
+            if table:
+                response: Response = csv_download(table, answer, kind.name)
+            else:
+                response = Response(answer, media_type="application/json")
+            response.raw_headers.append((b"x-cache", b"hit" if was_cached else b"miss"))
+            return response
+
+        # A light quote takes less time than handing it to a thread would.
+        return await heavy.run(respond) if kind.is_heavy(request) else respond()
+
+
+def _wants_csv(http: Request) -> bool:
+    accepts_csv = http.headers.get("accept", "").startswith("text/csv")
+    return http.query_params.get("format", "csv" if accepts_csv else "json").lower() == "csv"

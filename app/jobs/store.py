@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, cast
 from pydantic import BaseModel
 from redis import Redis
 
-from app.jobs.kinds import JOB_KINDS, JobKind
+from app.jobs.kinds import JOB_KINDS
+from app.jobs.kinds.kind import JobKind
 from app.jobs.queue import BROKER_PREFIX, JobQueue, queue_for
 from app.jobs.records import JobPage, JobSummary, Status
 from app.jobs.request_hash import canonical_json, request_hash

@@ -1,14 +1,64 @@
 """Results as rows. These read the stored JSON, so that a result outlives its schema."""
 
+import csv
+import io
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 Rows = list[list[Any]]
+Table = Callable[[dict[str, Any]], Rows]
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def figure_rows(result: dict[str, Any]) -> Rows:
-    rows = [
-        [name, figure["value"], figure["std_error"]]
-        for name, figure in result.items()
-        if isinstance(figure, dict) and "std_error" in figure
-    ]
-    return [["figure", "value", "std_error"], *rows]
+    """One row for each simulated figure, however deep."""
+    return [["figure", "value", "std_error"], *_figures(result, "")]
+
+
+def records_in(field: str) -> Table:
+    """One row for each entry of a list in the result."""
+    return lambda result: record_rows(result[field])
+
+
+def record_rows(records: Iterable[dict[str, Any]]) -> Rows:
+    """A nested field's column is a dotted path. A simulated figure takes two columns."""
+    flat = [dict(_cells(record, "")) for record in records]
+    header = list(dict.fromkeys(name for cells in flat for name in cells))
+    return [header, *([cells.get(name) for name in header] for cells in flat)]
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+    return text.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe leads."""
+    return (
+        f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS) else cell
+    )
+
+
+def _is_figure(value: Any) -> bool:
+    return isinstance(value, dict) and value.keys() == {"value", "std_error"}
+
+
+def _figures(value: Any, path: str) -> Iterator[list[Any]]:
+    if _is_figure(value):
+        yield [path, value["value"], value["std_error"]]
+    elif isinstance(value, dict | list):
+        for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _figures(inner, f"{path}.{name}" if path else str(name))
+
+
+def _cells(record: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, value in record.items():
+        if not isinstance(value, dict):
+            yield prefix + name, value
+        elif _is_figure(value):
+            yield prefix + name, value["value"]
+            yield f"{prefix}{name}_std_error", value["std_error"]
+        else:
+            yield from _cells(value, f"{prefix}{name}.")

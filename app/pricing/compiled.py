@@ -1,9 +1,10 @@
 """The two ways a function is compiled: as a cached kernel, or inlined into one."""
 
 import hashlib
+import re
 from collections.abc import Callable
-from importlib import resources
-from importlib.resources.abc import Traversable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,23 +24,36 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract"},
 }
 
+_ROOT = Path(__file__).parents[2]
+_IMPORT = re.compile(r"^from (app[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+
 
 def by_path(*names: str) -> np.dtype[np.void]:
     """A record of arrays. They cannot overlap, which the compiler must know to vectorise."""
     return np.dtype([(name, "f8", BLOCK) for name in names])
 
 
-def _source_digest(folder: Traversable) -> bytes:
-    digest = hashlib.sha256()
-    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
-        if entry.name.endswith(".py"):
-            digest.update(entry.read_bytes())
-        elif entry.is_dir() and entry.name != "__pycache__":
-            digest.update(_source_digest(entry))
-    return digest.digest()
+@cache
+def _source(module: str) -> bytes:
+    """Empty for a name that is no module."""
+    file = _ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return file.read_bytes() if file.is_file() else b""
 
 
-_SOURCE_DIGEST = _source_digest(resources.files(__package__))
+@cache
+def _imports(module: str) -> list[str]:
+    found = _IMPORT.findall(_source(module).decode())
+    inner = [f"{source}.{name}" for source, names in found for name in re.findall(r"\w+", names)]
+    return [name for name in {source for source, _ in found}.union(inner) if _source(name)]
+
+
+@cache
+def _source_digest(module: str) -> bytes:
+    """Of a module and of all that it imports from this project, however indirectly."""
+    reached = [module]
+    for name in reached:
+        reached += set(_imports(name)).difference(reached)
+    return hashlib.sha256(b"".join(map(_source, sorted(reached)))).digest()
 
 
 def kernel(function: Function) -> Function:
@@ -48,7 +62,7 @@ def kernel(function: Function) -> Function:
     # numba's own cache watches only the kernel's file, so after an upgrade it would keep
     # running the old version of a function inlined from another one.
     compiled._cache = FunctionCache(function)
-    compiled._cache._cache_file._source_stamp = _SOURCE_DIGEST
+    compiled._cache._cache_file._source_stamp = _source_digest(function.__module__)
     return cast(Function, compiled)
 
 

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from app.jobs.kinds import JOB_KINDS, QUOTE_KINDS
+from app.jobs.kinds import KINDS
 from app.settings import ENV_PREFIX, Settings
 from tests.support.service import ROOT
 
@@ -26,7 +26,7 @@ def test_every_reference_resolves_and_every_request_has_an_example(service):
 
 
 def test_the_example_files_are_the_documented_examples():
-    kinds = [*JOB_KINDS.values(), *QUOTE_KINDS.values()]
+    kinds = KINDS.values()
     files = {file.stem: json.loads(file.read_text()) for file in (ROOT / "examples").glob("*.json")}
     assert files == {name: example for kind in kinds for name, example in kind.examples.items()}
 
@@ -45,7 +45,7 @@ def test_the_api_docs_run_a_quote_without_leaving_the_service(service):
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.on("request", lambda request: requested.append(request.url))
         page.goto(service.url)
-        page.get_by_text(QUOTE_KINDS["cwm"].summary).click()
+        page.get_by_text(KINDS["cwm"].summary).click()
         page.get_by_role("button", name="Execute").click()
         expect(page.locator(".live-responses-table")).to_contain_text('"contract_rate": 0.0624')
     assert [url for url in requested if not url.startswith((service.url, "data:"))] == []

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from app.api.quote_cache import QuoteCache
-from app.jobs.examples import CWM
+from app.jobs.examples.cwm import CWM
 from app.jobs.kinds import QUOTE_KINDS
 from app.pricing.cwm.terms import CwmRequest
 from tests.support.service import changed

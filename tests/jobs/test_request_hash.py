@@ -3,8 +3,8 @@ import json
 import pytest
 
 from app.jobs import request_hash as hashing
-from app.jobs.examples import ARM_VALUATION
-from app.jobs.kinds import JOB_KINDS, QUOTE_KINDS
+from app.jobs.examples.arm import ARM_VALUATION
+from app.jobs.kinds import KINDS
 from app.pricing.arm.valuation import ValuationRequest
 from tests.support.service import changed
 
@@ -40,9 +40,7 @@ def test_terms_seed_kind_and_model_version_each_change_the_id(monkeypatch):
     assert len(ids | {job_id(ARM_VALUATION)}) == 5
 
 
-@pytest.mark.parametrize(
-    "kind", [*JOB_KINDS.values(), *QUOTE_KINDS.values()], ids="{0.name}".format
-)
+@pytest.mark.parametrize("kind", KINDS.values(), ids="{0.name}".format)
 def test_a_stored_request_reads_back_unchanged(kind):
     for example in kind.examples.values():
         request = kind.request(**example)

@@ -17,15 +17,16 @@ def test_a_cached_kernel_is_recompiled_when_a_function_that_it_inlines_changes(t
         (package / "__init__.py").touch()
     shutil.copy(ROOT / "app/pricing/compiled.py", pricing)
     (pricing / "probe.py").write_text(
-        "from app.pricing.compiled import kernel\nfrom app.pricing.inner import inner\n"
+        "from app.pricing.compiled import kernel\nfrom app.pricing.middle import inner\n"
         "@kernel\ndef probe(): return inner()\n"
     )
+    (pricing / "middle.py").write_text("from app.pricing import leaf\ninner = leaf.inner\n")
 
     def answer_and_cache_hits(value):
         source = (
             f"from app.pricing.compiled import inlined\n@inlined\ndef inner(): return {value}\n"
         )
-        (pricing / "inner.py").write_text(source)
+        (pricing / "leaf.py").write_text(source)
         return subprocess.check_output([sys.executable, "-Bc", PROBE], cwd=tmp_path, text=True)
 
     assert [answer_and_cache_hits(value) for value in (1, 1, 2)] == ["1 0\n", "1 1\n", "2 0\n"]

@@ -130,6 +130,11 @@ class Service(Running):
     def submit(self, request, kind="arm-valuation", wait=0):
         return self.http.post(f"/v1/jobs/{kind}", json=request, headers={"Prefer": f"wait={wait}"})
 
+    def quote(self, request, kind, family="quotes"):
+        response = self.http.post(f"/v1/{family}/{kind}", json=request)
+        assert response.status_code == 200, response.text
+        return response.json()
+
     def job(self, job_id, wait=0):
         return self.http.get(f"/v1/jobs/{job_id}", headers={"Prefer": f"wait={wait}"}).json()
 

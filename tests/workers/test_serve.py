@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.jobs.examples import CWM
+from app.jobs.examples.cwm import CWM
 from tests.support.service import Running, Service, eventually, is_running, run_command
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.jobs.examples import ARM_ON_CIR, ARM_ON_HULL_WHITE, ARM_VALUATION
+from app.jobs.examples.arm import ARM_ON_CIR, ARM_ON_HULL_WHITE, ARM_VALUATION
 from app.pricing.arm.valuation import Figures, ValuationRequest, value_arm
 from app.pricing.loans.quote import quote_arm
 from app.pricing.loans.quote_request import ArmQuoteRequest

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.jobs.examples import ARM_VALUATION
+from app.jobs.examples.arm import ARM_VALUATION
 from app.pricing.arm.sampling import REPLICATES
 from app.pricing.arm.valuation import ValuationRequest, value_arm
 from app.pricing.markets.brownian import BrownianSource

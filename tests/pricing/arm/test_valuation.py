@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from app.jobs.examples import ARM_VALUATION
+from app.jobs.examples.arm import ARM_VALUATION
 from app.pricing.arm import sampling
 from app.pricing.arm.valuation import Figures, ValuationRequest, value_arm
 from tests.support import numpy_arm, published

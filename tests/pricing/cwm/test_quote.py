@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
-from app.jobs.examples import CWM
+from app.jobs.examples.cwm import CWM
 from app.pricing.cwm.quote import quote_cwm
 from app.pricing.cwm.terms import CwmRequest
 from tests.support import published

@@ -6,7 +6,7 @@ import QuantLib as ql
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.jobs.examples import ARM_ON_HULL_WHITE
+from app.jobs.examples.arm import ARM_ON_HULL_WHITE
 from app.pricing.arm.sampling import Sampler, Simulation, estimate, pooled
 from app.pricing.markets.brennan_schwartz import BrennanSchwartz
 from app.pricing.markets.cir import Cir

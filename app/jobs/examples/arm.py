@@ -1,8 +1,6 @@
-"""Example requests, by kind: shown in the API docs, and run at start-up to load the kernels."""
+"""Example ARM valuations and quotes."""
 
-from typing import Any
-
-Example = dict[str, Any]
+from app.jobs.examples import Example
 
 ARM_VALUATION: Example = {
     "loan": {
@@ -82,18 +80,4 @@ ARM: Example = {
     "prepaid_finance_charges": 5200,
     "closing_date": "2023-10-16",
     "first_payment_date": "2023-12-01",
-}
-
-CWM: Example = {
-    "loan": {
-        "principal": 475000,
-        "home_value": 500000,
-        "term_months": 360,
-        "points": 0,
-        "prepayment_penalty": 0.01,
-        "workout_share": 1,
-    },
-    "market": {"risk_free_rate": 0.06, "service_flow": 0.02, "volatility": 0.10},
-    "prepayment": {"intensity": 1},
-    "default_model": "closed_form",
 }

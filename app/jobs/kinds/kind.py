@@ -1,0 +1,60 @@
+"""What the service must know about one kind of calculation."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pydantic import BaseModel
+
+from app.jobs.examples import Example
+from app.jobs.tables import Table
+from app.pricing.arm.sampling import REPLICATES
+from app.pricing.slices import SlicedPricer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    family: ClassVar[str]
+    """Its route is /v1/{family}/{name}."""
+
+    name: str
+    summary: str
+    request: type[BaseModel]
+    result: type[BaseModel]
+    examples: Mapping[str, Example]
+    """By the name of their file in examples/. Between them they must reach every kernel."""
+    pricer: Callable[[Any], BaseModel]
+
+    def warm_up(self) -> None:
+        fewest_paths = {"simulation": {"paths": REPLICATES}}
+        quickly = fewest_paths if "simulation" in self.request.model_fields else {}
+        for example in self.examples.values():
+            self.pricer(self.request.model_validate(example | quickly))
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobKind(Kind):
+    family: ClassVar[str] = "jobs"
+
+    pricer: SlicedPricer[Any, Any, Any]
+    part: type[BaseModel]
+    table: Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuoteKind(Kind):
+    """Answered at once, without Redis."""
+
+    family: ClassVar[str] = "quotes"
+
+    is_heavy: Callable[[Any], bool] = lambda _: False
+    """Whether a request takes over a few milliseconds, and so must leave the event loop."""
+    table: Table | None = None
+    """Absent: the answer has no CSV form."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationKind(QuoteKind):
+    family: ClassVar[str] = "calibrations"
+
+    is_heavy: Callable[[Any], bool] = lambda _: True

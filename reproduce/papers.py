@@ -1,0 +1,3 @@
+"""The sources, each a module with a TITLE and its EXHIBITS."""
+
+PAPERS = ()

@@ -4,19 +4,10 @@ import os
 import platform
 import sys
 
-from benchmarks import arm, quotes, start_up
+from benchmarks import arm, credit, cwm, delinquency, desk, imports, portfolio, quotes, start_up
 
-BENCHMARKS = {
-    benchmark.__name__: benchmark
-    for benchmark in (
-        arm.path_step,
-        arm.base_case,
-        quotes.cwm_in_process,
-        quotes.cwm_throughput,
-        quotes.arm_in_process,
-        start_up.second_start,
-    )
-}
+AREAS = (arm, quotes, desk, cwm, credit, delinquency, imports, portfolio, start_up)
+BENCHMARKS = {benchmark.__name__: benchmark for area in AREAS for benchmark in area.BENCHMARKS}
 
 
 def main(names):

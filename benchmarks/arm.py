@@ -100,3 +100,6 @@ def _peak_bytes(process):
         return process.memory_info().rss
     with open(f"/proc/{process.pid}/status") as status:  # noqa: PTH123
         return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
+
+
+BENCHMARKS = (path_step, base_case)

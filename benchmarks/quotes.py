@@ -111,3 +111,6 @@ def cwm_throughput():
         ">= 60%",
         share >= 0.6,
     )
+
+
+BENCHMARKS = (cwm_in_process, cwm_throughput, arm_in_process)

@@ -32,3 +32,6 @@ def _first_request(service, family, kind):
     )
     what = f"  First {kind.name} request"
     return Line(what, f"{taken * 1e3:.0f} ms", "no compilation", taken < COMPILING_SECONDS)
+
+
+BENCHMARKS = (second_start,)

@@ -1,3 +1,21 @@
 """The sources, each a module with a TITLE and its EXHIBITS."""
 
-PAPERS = ()
+from reproduce import (
+    hendershott_caps,
+    hendershott_credit,
+    mcdowell,
+    regulation_z,
+    schwartz_torous,
+    shiller,
+    trudolyubov_breeden,
+)
+
+PAPERS = (
+    schwartz_torous,
+    mcdowell,
+    hendershott_caps,
+    hendershott_credit,
+    shiller,
+    trudolyubov_breeden,
+    regulation_z,
+)

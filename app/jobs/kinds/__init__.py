@@ -1,9 +1,11 @@
 """Everything that the service prices. A kind gives a route, its schema and its warm-up."""
 
-from app.jobs.kinds import arm, cwm
+from app.jobs.kinds import arm, credit, cwm, delinquency, desk, portfolio
 from app.jobs.kinds.kind import CalibrationKind, JobKind, Kind, QuoteKind
 
-KINDS: dict[str, Kind] = {kind.name: kind for area in (arm, cwm) for kind in area.KINDS}
+_AREAS = (arm, desk, portfolio, cwm, credit, delinquency)
+
+KINDS: dict[str, Kind] = {kind.name: kind for area in _AREAS for kind in area.KINDS}
 
 JOB_KINDS = {name: kind for name, kind in KINDS.items() if type(kind) is JobKind}
 QUOTE_KINDS = {name: kind for name, kind in KINDS.items() if type(kind) is QuoteKind}

@@ -1,0 +1,5 @@
+"""Many loans on shared paths."""
+
+from app.jobs.kinds.kind import Kind
+
+KINDS: tuple[Kind, ...] = ()

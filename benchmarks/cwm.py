@@ -1,0 +1,3 @@
+"""The CWM's grid and rate sheet."""
+
+BENCHMARKS = ()

@@ -1,0 +1,3 @@
+"""The reset response fit."""
+
+BENCHMARKS = ()

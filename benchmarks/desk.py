@@ -1,0 +1,3 @@
+"""Sweeps, solves and cap costs."""
+
+BENCHMARKS = ()

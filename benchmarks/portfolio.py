@@ -1,0 +1,3 @@
+"""Tapes across workers."""
+
+BENCHMARKS = ()

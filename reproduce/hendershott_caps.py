@@ -1,0 +1,3 @@
+TITLE = "Hendershott (1985): rate caps"
+
+EXHIBITS = ()

@@ -1,0 +1,3 @@
+TITLE = "McDowell"
+
+EXHIBITS = ()

@@ -1,0 +1,3 @@
+TITLE = "Regulation Z"
+
+EXHIBITS = ()

@@ -1,0 +1,3 @@
+TITLE = "Schwartz and Torous (1991)"
+
+EXHIBITS = ()

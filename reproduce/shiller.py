@@ -1,0 +1,3 @@
+TITLE = "Shiller, Wojakowski, Ebrahim and Shackleton (2017)"
+
+EXHIBITS = ()

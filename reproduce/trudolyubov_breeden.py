@@ -1,0 +1,3 @@
+TITLE = "Trudolyubov and Breeden"
+
+EXHIBITS = ()

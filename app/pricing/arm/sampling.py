@@ -141,3 +141,14 @@ def ratio_estimate(numerators: Array, denominators: Array) -> Estimate:
     ratio = numerators.mean() / denominators.mean()
     residuals = (numerators - ratio * denominators) / denominators.mean()
     return Estimate(value=ratio, std_error=estimate(residuals).std_error)
+
+
+def jackknife(replicates: Array, figures: Callable[[Array], Array]) -> list[Estimate]:
+    """Smooth functions of the means. `figures` maps rows of quantities to rows of figures."""
+    count, mean = len(replicates), replicates.mean(axis=0)
+    without_each = figures(mean + (mean - replicates) / (count - 1))
+    errors = without_each.std(axis=0) * math.sqrt(count - 1)
+    return [
+        Estimate(value=value, std_error=error)
+        for value, error in zip(figures(mean[None])[0], errors, strict=True)
+    ]

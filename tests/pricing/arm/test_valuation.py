@@ -6,7 +6,8 @@ from scipy.integrate import quad
 
 from app.jobs.examples.arm import ARM_VALUATION
 from app.pricing.arm import sampling
-from app.pricing.arm.valuation import Figures, ValuationRequest, value_arm
+from app.pricing.arm.figures import Figures
+from app.pricing.arm.valuation import ValuationRequest, value_arm
 from tests.support import numpy_arm, published
 from tests.support.service import changed
 

@@ -1,0 +1,81 @@
+"""What a loan is valued under, and its value on one block of paths."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.arm.kernel import value_block
+from app.pricing.arm.sampling import Simulation
+from app.pricing.fields import Fraction, Frozen
+from app.pricing.loans.contract import contracts_of
+from app.pricing.loans.terms import ArmLoan
+from app.pricing.markets.models import Market
+from app.pricing.markets.prepayment import NoPrepayment, Prepayment
+from app.pricing.markets.rate_model import Array, RatePaths, semiannual
+
+
+class Assumptions(Frozen):
+    """Everything in a valuation but the loan."""
+
+    market: Market
+    prepayment: Prepayment = NoPrepayment(model="none")
+    """Absent: the loan is never prepaid."""
+    servicing_fee: Annotated[float, Fraction(0, 0.05)] = 0.0
+    """A yearly charge on the balance, taken from what the investor receives."""
+    spread: Annotated[float, Fraction(-0.1, 0.2)] = 0.0
+    """Added to the continuously compounded discount rate."""
+    simulation: Simulation = Simulation()
+
+
+class Valued(NamedTuple):
+    """Per 100 of balance."""
+
+    prices: Array
+    """By contract and path."""
+    annuities: Array
+    life: Array
+    """This and the history are the first contract's."""
+    history: Array
+
+    def quantities(self) -> Array:
+        return np.concatenate([self.prices, self.annuities, self.life[None]])
+
+
+class Valuer:
+    """Values a loan, or other contracts of the same age and term, on any block of paths."""
+
+    def __init__(
+        self, loan: ArmLoan, assumptions: Assumptions, contracts: NDArray[np.void] | None = None
+    ) -> None:
+        self._loan, self._assumptions = loan, assumptions
+        self._contracts = contracts_of(loan) if contracts is None else contracts
+        self._hazard = assumptions.prepayment.hazard(np.arange(loan.age_months, loan.term_months))
+
+    def __call__(self, rates: RatePaths, unmoved: RatePaths | None = None) -> Valued:
+        """Where `rates` are a move of the market, `unmoved` gives the index at origination."""
+        loan, assumptions = self._loan, self._assumptions
+        if loan.index_at_origination is None:
+            origin = self._quoted((unmoved or rates).index_rate[:1])[0, 0]
+        else:
+            origin = loan.index_at_origination - loan.index_spread
+        loans, life, history = value_block(
+            self._contracts,
+            rates.discount_rate,
+            self._quoted(rates.index_rate),
+            *self._hazard,
+            origin,
+            assumptions.spread,
+            loan.compounding == "continuous",
+        )
+        prices = 100 * (1 + loans["premium"] - assumptions.servicing_fee * loans["annuity"])
+        return Valued(prices, 100 * loans["annuity"], life, history)
+
+    def _quoted(self, index: Array) -> Array:
+        return semiannual(index) if self._loan.index_compounding == "semiannual" else index
+
+
+def path_work(loan: ArmLoan) -> float:
+    """The cost of the four contracts on one path, as a `Sampler` counts it."""
+    reamortizations = loan.months_left if loan.payment_cap else 0
+    return loan.months_left + 2 * (len(loan.resets_to_come) + reamortizations)

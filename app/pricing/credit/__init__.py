@@ -1,0 +1,1 @@
+"""Credit risk: default, the required margin, and delinquency after a reset."""

@@ -36,6 +36,7 @@ class Settings(BaseSettings):
     quote_cache_bytes: int = Field(32 * 2**20, ge=0)
     max_heavy_requests: int = Field(64, ge=1)
     max_body_bytes: int = Field(4 * 2**20, ge=1)
+    max_bulk_body_bytes: int = Field(64 * 2**20, ge=1)
     max_file_bytes: int = Field(64 * 2**20, ge=1)
 
     @field_validator("redis_url")

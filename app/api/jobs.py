@@ -2,7 +2,7 @@
 
 import hashlib
 import operator
-from functools import reduce
+from functools import partial, reduce
 from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import APIRouter, Header, Path, Query, Response
@@ -11,7 +11,7 @@ from pydantic import BeforeValidator
 
 from app.api.csv_response import CsvResponse, csv_download
 from app.api.dependencies import Store, Watcher
-from app.api.json_body import JsonRoute
+from app.api.json_body import BulkJsonRoute, JsonRoute
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
 from app.api.problems import ApiError, documented
 from app.api.waiting import seconds_to_wait
@@ -42,8 +42,11 @@ router = APIRouter(
 def _add_submit_route(kind: JobKind) -> None:
     headers = {**CACHE_HEADER, "Location": {"schema": {"type": "string"}}}
 
-    @router.post(
+    add_route = partial(
+        router.add_api_route,
         f"/{kind.name}",
+        methods=["POST"],
+        route_class_override=BulkJsonRoute if kind.is_bulk else JsonRoute,
         operation_id=f"submit_{kind.name.replace('-', '_')}",
         summary=kind.summary,
         status_code=202,
@@ -54,6 +57,7 @@ def _add_submit_route(kind: JobKind) -> None:
             **documented(413, 415),
         },
     )
+
     async def submit(
         request: body_of(kind),  # type: ignore[valid-type]
         store: Store,
@@ -66,6 +70,8 @@ def _add_submit_route(kind: JobKind) -> None:
         response.headers["Location"] = f"{router.prefix}/{job_id}"
         response.headers["X-Cache"] = "miss" if is_new else "hit"
         return response
+
+    add_route(submit)
 
 
 for _kind in JOB_KINDS.values():

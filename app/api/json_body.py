@@ -11,19 +11,28 @@ from fastapi.routing import APIRoute
 from app.api.field_errors import printable
 from app.api.problems import ApiError, unprocessable
 from app.problem import FieldError
+from app.settings import Settings
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
 class JsonRoute(APIRoute):
+    def body_limit(self, settings: Settings) -> int:
+        return settings.max_body_bytes
+
     def get_route_handler(self) -> Handler:
         handle = super().get_route_handler()
 
         async def handle_json(request: Request) -> Response:
             _treat_as_json(request)
-            return await handle(_JsonRequest(request.scope, request.receive))
+            return await handle(_JsonRequest(request, self.body_limit(request.app.state.settings)))
 
         return handle_json if self.body_field else handle
+
+
+class BulkJsonRoute(JsonRoute):
+    def body_limit(self, settings: Settings) -> int:
+        return settings.max_bulk_body_bytes
 
 
 def _treat_as_json(request: Request) -> None:
@@ -38,9 +47,13 @@ def _treat_as_json(request: Request) -> None:
 
 
 class _JsonRequest(Request):
+    def __init__(self, request: Request, limit: int) -> None:
+        super().__init__(request.scope, request.receive)
+        self._limit = limit
+
     async def body(self) -> bytes:
         if not hasattr(self, "_body"):
-            limit = self.app.state.settings.max_body_bytes
+            limit = self._limit
             _check_size(int(self.headers.get("content-length", 0)), limit)
             received = bytearray()
             async for chunk in self.stream():

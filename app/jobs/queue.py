@@ -13,8 +13,8 @@ BROKER_PREFIX = NAMESPACE + ":"
 QUEUES = SINGLE, BULK = "single", "bulk"
 
 
-def queue_for(slices: int) -> str:
-    return SINGLE if slices == 1 else BULK
+def queue_for(slices: int, is_bulk: bool = False) -> str:
+    return BULK if is_bulk or slices > 1 else SINGLE
 
 
 def actor_name(queue: str) -> str:

@@ -57,7 +57,7 @@ class JobStore:
         canonical = canonical_json(request)
         job_id = request_hash(kind.name, canonical)
         slices = kind.pricer.slice_count(request, ())
-        queue = queue_for(slices)
+        queue = queue_for(slices, kind.is_bulk)
         is_new = self._run("submit", job_id, kind.name, MODEL_VERSION, canonical, slices, queue)
         if is_new:
             self._queue.send(queue, job_id, range(slices))

@@ -66,6 +66,12 @@ def test_single_loans_and_bulk_work_have_separate_queues(redis, submit):
     assert take_messages(redis, "bulk") == [(bulk, 0), (bulk, 1)]
 
 
+def test_a_bulk_kind_keeps_even_one_slice_off_the_single_queue(redis, store, new_request):
+    bulk_kind = dataclasses.replace(KIND, is_bulk=True)
+    job_id, _ = store.submit(bulk_kind, KIND.request(**new_request()))
+    assert take_messages(redis, "bulk") == [(job_id, 0)]
+
+
 @pytest.mark.usefixtures("no_lease")
 def test_order_and_duplicates_of_slices_do_not_matter(store, submit):
     job_id, request = submit(3)

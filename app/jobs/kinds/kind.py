@@ -39,6 +39,8 @@ class JobKind(Kind):
     pricer: SlicedPricer[Any, Any, Any]
     part: type[BaseModel]
     table: Table
+    is_bulk: bool = False
+    """Its body may be as large as a file, and even one slice of it waits behind single loans."""
 
 
 @dataclass(frozen=True, kw_only=True)

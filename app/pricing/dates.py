@@ -3,7 +3,7 @@
 import calendar
 import datetime
 import itertools
-from typing import Annotated
+from typing import Annotated, Protocol, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -41,7 +41,17 @@ class RateObservation(Frozen):
     """Null on a holiday."""
 
 
-def _in_date_order(series: list[RateObservation]) -> list[RateObservation]:
+class _Dated(Protocol):
+    @property
+    def date(self) -> datetime.date: ...
+    @property
+    def value(self) -> float | None: ...
+
+
+Observation = TypeVar("Observation", bound=_Dated)
+
+
+def in_date_order(series: list[Observation]) -> list[Observation]:
     ordered = sorted(dict.fromkeys(series), key=lambda observation: observation.date)
     for earlier, later in itertools.pairwise(ordered):
         if earlier.date == later.date:
@@ -52,5 +62,5 @@ def _in_date_order(series: list[RateObservation]) -> list[RateObservation]:
 
 
 RateSeries = Annotated[
-    list[RateObservation], Field(max_length=MAX_OBSERVATIONS), AfterValidator(_in_date_order)
+    list[RateObservation], Field(max_length=MAX_OBSERVATIONS), AfterValidator(in_date_order)
 ]

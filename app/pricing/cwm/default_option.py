@@ -18,7 +18,7 @@ _LEAST_GAIN = 1e-9
 @kernel
 def closed_form_default(promise: Promise, loan_to_value: float) -> tuple[float, float]:
     """The option as a share of the home's value, and the boundary; 0 where there is none."""
-    decay = _decay(promise)
+    decay = decay_of(promise)
     scale = loan_to_value / adjusted_annuity(promise, 0.0)[0]
     if promise.workout_share == 0:
         boundary = loan_to_value * decay / (1 + decay)
@@ -30,8 +30,8 @@ def closed_form_default(promise: Promise, loan_to_value: float) -> tuple[float, 
     return max(payoff, 0.0) * boundary**decay, boundary
 
 
-@inlined
-def _decay(promise: Promise) -> float:
+@kernel
+def decay_of(promise: Promise) -> float:
     """Minus the exponent of equation 50, arranged so that nothing cancels."""
     variance = max(promise.volatility, MIN_VOLATILITY) ** 2
     drift = promise.rate - promise.service_flow - variance / 2

@@ -1,14 +1,20 @@
 """A CWM's fair payment and rate beside a fixed-rate loan's: Shiller et al. (2017), section 4."""
 
-import math
+from typing import Any
 
-from app.pricing.compiled import kernel
-from app.pricing.cwm.default_option import closed_form_default
-from app.pricing.cwm.floor import annuity
-from app.pricing.cwm.payments import Promise, adjusted_annuity, continuous_contract_rate
-from app.pricing.cwm.terms import CwmRequest
+import numpy as np
+from pydantic import Field
+
+from app.pricing.cwm.contracts import contract_row, price_contracts
+from app.pricing.cwm.default_risk import BoundaryPoint, Sensitivities, boundary_path, sensitivities
+from app.pricing.cwm.payments import Array
+from app.pricing.cwm.terms import CwmRequest, CwmTerms
 from app.pricing.fields import Frozen
 from app.pricing.version import MODEL_VERSION
+
+
+def _is_absent(value: object) -> bool:
+    return value is None
 
 
 class ContractQuote(Frozen):
@@ -26,53 +32,69 @@ class ContractQuote(Frozen):
     """The share of its starting value at which the home is given up today. Null: at none."""
 
 
-class CwmQuote(Frozen):
+class DetailedContractQuote(ContractQuote):
+    boundary: list[BoundaryPoint] | None = Field(None, exclude_if=_is_absent)
+    """The default boundary at the start of every month. Only with `include_boundary`."""
+    sensitivities: Sensitivities | None = Field(None, exclude_if=_is_absent)
+    """Only with `include_sensitivities`."""
+
+
+class QuotePair(Frozen):
     cwm: ContractQuote
     frm: ContractQuote
     spread_bp: float
     """The CWM's contract rate less the fixed-rate loan's."""
+
+
+class CwmQuote(QuotePair):
+    cwm: DetailedContractQuote
+    frm: DetailedContractQuote
     model_version: str
 
 
 def quote_cwm(request: CwmRequest) -> CwmQuote:
-    cwm = _quote_contract(request, request.loan.workout_share)
-    frm = _quote_contract(request, 0.0)
-    spread_bp = 10_000 * (cwm.contract_rate - frm.contract_rate)
-    return CwmQuote(cwm=cwm, frm=frm, spread_bp=spread_bp, model_version=MODEL_VERSION)
+    quote = pair_fields(request)
+    if request.include_boundary:
+        for name, contract in zip(("cwm", "frm"), contract_pair(request), strict=True):
+            quote[name]["boundary"] = boundary_path(contract, request.default_model)
+    if request.include_sensitivities:
+        for name, share in (("cwm", request.loan.workout_share), ("frm", 0.0)):
+            risk = sensitivities(request.inputs(), share, request.default_model)
+            quote[name]["sensitivities"] = risk
+    return CwmQuote(**quote, model_version=MODEL_VERSION)
 
 
-def _quote_contract(request: CwmRequest, workout_share: float) -> ContractQuote:
-    loan, market = request.loan, request.market
-    promise = (
-        loan.term_months / 12,
-        workout_share,
-        loan.prepayment_penalty,
-        request.prepayment.at(market.risk_free_rate),
-        market.risk_free_rate,
-        market.service_flow,
-        market.volatility,
-    )
-    flow, payment, rate, option, boundary = _fair_terms(
-        promise, loan.principal / loan.home_value, loan.points, request.default_model != "none"
-    )
-    return ContractQuote(
-        contract_rate=rate,
-        monthly_payment=loan.principal * payment,
-        payment_flow=loan.principal * flow,
-        default_option=100 * option,
-        default_boundary=boundary or None,
-    )
+def quote_is_heavy(request: CwmRequest) -> bool:
+    return request.default_model == "pde" or request.include_boundary
 
 
-@kernel
-def _fair_terms(
-    fields: tuple[float, ...], loan_to_value: float, points: float, can_default: bool
-) -> tuple[float, float, float, float, float]:
-    """Equations 68, 70, 73 and 74, for a loan of 1."""
-    promise = Promise(*fields)  # A plain tuple crosses into compiled code much faster.
-    option, boundary = closed_form_default(promise, loan_to_value) if can_default else (0.0, 0.0)
-    option /= loan_to_value
-    flow = (1 - points + option) / adjusted_annuity(promise, 0.0)[0]
-    rate = continuous_contract_rate(flow, promise.years)
-    month_end_payment = flow * annuity(-rate, 1 / 12)
-    return flow, month_end_payment, 12 * math.expm1(rate / 12), option, boundary
+def contract_pair(terms: CwmTerms) -> Array:
+    """The CWM, then the fixed-rate loan."""
+    inputs = terms.inputs()
+    return np.array([contract_row(inputs, terms.loan.workout_share), contract_row(inputs, 0.0)])
+
+
+def pair_fields(terms: CwmTerms) -> dict[str, Any]:
+    cwm, frm = price_contracts(contract_pair(terms), terms.default_model).tolist()
+    return priced_fields(terms.loan.principal, cwm, frm)
+
+
+def priced_fields(principal: float, cwm: list[float], frm: list[float]) -> dict[str, Any]:
+    """The fields of a QuotePair, from two rows of `price_contracts`."""
+    return {
+        "cwm": _contract_fields(principal, *cwm),
+        "frm": _contract_fields(principal, *frm),
+        "spread_bp": 10_000 * (cwm[0] - frm[0]),
+    }
+
+
+def _contract_fields(
+    principal: float, rate: float, payment: float, flow: float, option: float, boundary: float
+) -> dict[str, float | None]:
+    return {
+        "contract_rate": rate,
+        "monthly_payment": principal * payment,
+        "payment_flow": principal * flow,
+        "default_option": 100 * option,
+        "default_boundary": boundary or None,
+    }

@@ -1,11 +1,17 @@
 """What a Continuous Workout Mortgage quote is asked for."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, MarketRate, Money, Numeric, TermMonths
+
+DefaultModel = Literal["closed_form", "pde", "none"]
+
+# The fields of loan, market and prepayment by their bare names. Any may be an array of values.
+Inputs = dict[str, Any]
 
 
 class CwmLoan(Frozen):
@@ -64,19 +70,36 @@ class PrepaymentIntensity(Frozen):
         return self
 
     def at(self, rate: float) -> float:
-        """Shiller et al. (2017), equation 36."""
-        if self.refinancing_multiplier is None or self.refinancing_threshold is None:
-            return self.intensity
-        incentive = max(self.refinancing_threshold - rate, 0)
-        return self.intensity + self.refinancing_multiplier * incentive
+        return float(intensity_at(vars(self) | {"risk_free_rate": rate}))
 
 
-class CwmRequest(Frozen):
-    """A loan to quote both as a CWM and at a fixed rate."""
+def intensity_at(inputs: Inputs) -> Any:
+    """Shiller et al. (2017), equation 36."""
+    if inputs["refinancing_multiplier"] is None:
+        return inputs["intensity"]
+    incentive = np.maximum(inputs["refinancing_threshold"] - inputs["risk_free_rate"], 0)
+    return inputs["intensity"] + inputs["refinancing_multiplier"] * incentive
+
+
+class CwmTerms(Frozen):
+    """A loan to price both as a CWM and at a fixed rate."""
 
     loan: CwmLoan
     market: HousingMarket
     prepayment: PrepaymentIntensity = PrepaymentIntensity()
     """Absent: the loan is never prepaid."""
-    default_model: Literal["closed_form", "none"] = "closed_form"
-    """The paper's approximation, which overstates the option to default, or no default at all."""
+    default_model: DefaultModel = "closed_form"
+    """`closed_form` is the paper's approximation, which overstates the option to default. `pde`
+    solves the same problem on a grid. `none` prices no default at all."""
+
+    def inputs(self) -> Inputs:
+        return {**vars(self.loan), **vars(self.market), **vars(self.prepayment)}
+
+
+class CwmRequest(CwmTerms):
+    """A loan to quote both as a CWM and at a fixed rate."""
+
+    include_boundary: bool = False
+    """Adds the default boundary for every month of the loan's life."""
+    include_sensitivities: bool = False
+    """Adds the default option's sensitivities to house price, volatility and rate."""

@@ -13,6 +13,7 @@ from fastapi_offline import FastAPIOffline
 
 from app.api import health, jobs
 from app.api.heavy_work import HeavyWork
+from app.api.imports import import_routes
 from app.api.problems import answer_with_problems
 from app.api.quote_cache import QuoteCache
 from app.api.quotes import quote_routes
@@ -51,6 +52,7 @@ def create_app(settings: Settings) -> FastAPI:
     # First and unnested: matching an included router costs about as much as pricing a quote.
     app.router.routes[:0] = quote_routes("quotes", QUOTE_KINDS, cache, heavy).routes
     app.include_router(quote_routes("calibrations", CALIBRATION_KINDS, cache, heavy))
+    app.include_router(import_routes(HeavyWork(settings.max_heavy_requests)))
     app.include_router(jobs.router)
     app.include_router(health.router)
     app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)

@@ -1,0 +1,44 @@
+"""What a cell can hold, whichever kind of file it came from."""
+
+import datetime
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Percentage(NamedTuple):
+    """A workbook's number that is shown with a percent sign."""
+
+    fraction: float
+
+    def __str__(self) -> str:
+        return f"{self.fraction * 100:.12g}%"
+
+
+# Whole numbers stay text, so that a long loan number keeps every digit.
+Cell = str | float | Percentage | datetime.date
+Row = tuple[int, list[Cell]]
+
+MAX_COLUMNS = 2_000
+UNCALCULATED = "#FORMULA WITH NO SAVED VALUE"
+_PLACEHOLDERS = frozenset(
+    ["", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "n.a.", "nd", "null", "none"]
+) | {"nan"}
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One way to see a file as rows: a workbook's sheet, or text split at one delimiter."""
+
+    rows: Callable[[], Iterator[Row]]
+    """Those that hold something, each with its number."""
+    description: str
+    sheet: str | None = None
+    delimiter: str | None = None
+    is_hidden: bool = False
+    fewest_rows: Callable[[], int] = lambda: 0
+    """A quick lower bound, so that a long sheet is refused before it is parsed."""
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _PLACEHOLDERS

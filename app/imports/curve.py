@@ -1,0 +1,232 @@
+"""A yield curve: a row of tenors for each day, as the US Treasury issues it, or a row a tenor."""
+
+import datetime
+import re
+from contextlib import suppress
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from app.imports.cells import Cell, is_blank
+from app.imports.dates import Dates, is_date, on_business_days, read_dates
+from app.imports.headings import key, stated_unit, words
+from app.imports.named_columns import first_fault
+from app.imports.numbers import Number, readings, small_number
+from app.imports.options import DateOrder, Options
+from app.imports.report import Imported, UnreadableFile, listed, quoted, rows_named
+from app.imports.series import value_column
+from app.imports.table import Column, Header, Layout, Table, read_table
+from app.imports.units import RATE_UNITS, UNIT_NAMES, as_fraction, given_unit, open_unit
+from app.pricing.markets.curve import Curve
+
+MAX_ROWS = 100_000
+
+_TENOR = re.compile(
+    r"(?:[a-z_ ]{0,20}?)(\d{1,4}(?:[.,]\d{1,4})?)[\s_-]*"
+    r"(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\.?(?:[\s_(%]\D{0,30})?"
+)
+_FRED_YEARS = re.compile(r"d?gs(\d\d?)")
+_TENOR_WORDS = frozenset(["tenor", "maturity", "term", "years", "months"])
+_MONTHS_IN = {"D": 12 / 365, "W": 84 / 365, "M": 1, "Y": 12}
+_USUAL_FRACTIONS = (-0.02, 0.25)
+
+
+class CurveImport(Imported):
+    curve: Curve
+    """As `market.curve` takes it."""
+    date: datetime.date | None = None
+    """The day of the curve, where the file has dates."""
+
+
+class _Point(NamedTuple):
+    tenor: str
+    row: int
+    column: Column
+    cell: Cell
+
+
+def import_curve(content: bytes, options: Options) -> CurveImport:
+    expected = 'tenors such as "1 Mo" and "10 Yr", across the header or down a column'
+    table = read_table(content, options, Layout(_find_header, expected, MAX_ROWS))
+    by_tenor = [(tenor, column) for column in table.columns if (tenor := _tenor(column.heading))]
+    tenors = None if by_tenor else _tenor_column(table)
+    others = [c for c in table.columns if c is not tenors and not _tenor(c.heading)]
+    dates = next(filter(_holds_dates, others), None)
+    others = [column for column in others if column is not dates]
+    yields = [column for _, column in by_tenor] or [value_column(table, others)]
+    date = _keep_one_day(table, dates, yields) if dates else None
+    if not dates and options.date:
+        table.notes.append("The file has no dates, so ?date was not used.")
+    points = _down(table, tenors, yields[0]) if tenors else _across(table, by_tenor)
+    if by_tenor and others:
+        table.notes.append(f"Columns not used: {listed(others, 30)}.")
+    curve = _curve(table, _rates(table, points), yields)
+    return CurveImport(curve=curve, date=date, **table.report())
+
+
+def _tenor(cell: Cell) -> str | None:
+    text = str(cell).lower()
+    if text in ("on", "o/n", "overnight"):
+        return "1D"
+    if match := _FRED_YEARS.fullmatch(text):
+        return f"{match[1]}Y"
+    match = _TENOR.fullmatch(text)
+    return match and f"{float(match[1].replace(',', '.')):g}{match[2][0].upper()}"
+
+
+def _find_header(rows: list[list[Cell]]) -> Header | None:
+    across = [sum(1 for cell in row if _tenor(cell)) for row in rows]
+    if max(across, default=0) > 1:
+        return Header(across.index(max(across)), max(across))
+    for position, row in enumerate(rows):
+        if across[position] and any(map(readings, row)):
+            has_header = position and sum(map(bool, rows[position - 1])) > 1
+            return Header(position - 1 if has_header or position else -1, 1)
+        if sum(map(bool, row)) > 1 and any(key(str(cell)) in _TENOR_WORDS for cell in row):
+            return Header(position, 1)
+        if len(row) > 1 and any(len(words(str(cell))) == 2 and _names_tenors(cell) for cell in row):
+            return Header(position, 1)
+    return None
+
+
+def _names_tenors(heading: Cell) -> bool:
+    return not _tenor(heading) and bool(_TENOR_WORDS.intersection(words(str(heading))))
+
+
+def _tenor_column(table: Table) -> Column:
+    written = [column for column in table.columns if any(map(_tenor, column.cells[:20]))]
+    named = [column for column in table.columns if _names_tenors(column.heading)]
+    if not written and not named:
+        raise UnreadableFile("has no column of tenors")
+    return (written or named)[0]
+
+
+def _holds_dates(column: Column) -> bool:
+    return "date" in words(column.heading) or any(map(is_date, column.cells[:20]))
+
+
+def _keep_one_day(table: Table, column: Column, yields: list[Column]) -> datetime.date:
+    def tie_break(both: dict[DateOrder, Dates]) -> DateOrder | None:
+        is_treasury = all(re.fullmatch(r"[\d.]+ (Mo|Month|Yr)", each.heading) for each in yields)
+        return on_business_days(both) or ("month_first" if is_treasury else None)
+
+    dates = read_dates(table, column, tie_break)
+    days = set()
+    for position, date in enumerate(dates):
+        if not all(is_blank(each.cells[position]) for each in yields):
+            if date:
+                days.add(date)
+            else:
+                table.reject(table.row_numbers[position], column.name, "is empty")
+    if not days:
+        raise UnreadableFile("has no date with a yield beside it", column.name)
+    day = table.options.date or max(days)
+    if day not in days:
+        nearest = sorted(sorted(days, key=lambda other: abs(other - day))[:2])
+        message = f"the file has no curve for {day}. It runs from {min(days)} to {max(days)}"
+        raise UnreadableFile(f"{message}; nearest: {listed(nearest)}", "date")
+    table.keep([position for position, date in enumerate(dates) if date == day])
+    is_latest = len(days) > 1 and not table.options.date
+    why = f", the latest of {len(days):,} days; ?date= picks another" if is_latest else ""
+    table.notes.append(f"The curve is that of {day}{why}.")
+    return day
+
+
+def _across(table: Table, by_tenor: list[tuple[str, Column]]) -> list[_Point]:
+    if not table.row_numbers or any(len(set(column.cells)) > 1 for _, column in by_tenor):
+        raise UnreadableFile(
+            f"needs one curve, or one a date, but has {rows_named(table.row_numbers) or 'none'}"
+        )
+    return [_Point(tenor, table.row_numbers[0], each, each.cells[0]) for tenor, each in by_tenor]
+
+
+def _down(table: Table, tenors: Column, yields: Column) -> list[_Point]:
+    unit = given_unit(table, tenors, ("years", "months")) or stated_unit(tenors.heading)
+    bare = [small_number(cell).value for cell in tenors.distinct() if readings(cell)]
+    if bare and unit not in ("years", "months"):
+        if max(bare) > 100:
+            unit = "months"
+        elif min(bare) < 1 or {5, 10} <= set(bare):
+            unit = "years"
+        else:
+            raise open_unit(tenors, max(bare), ["years", "months"])
+    if bare:
+        table.notes.append(f"{tenors} is read as {unit}.")
+
+    def tenor(cell: Cell) -> str:
+        with suppress(ValueError):
+            months = small_number(cell).value * (12 if unit == "years" else 1)
+            return f"{round(months) if abs(months - round(months)) < 0.05 < months else months:g}M"
+        if written := _tenor(cell):
+            return written
+        raise ValueError('is not a tenor such as "6M" or "10Y"')
+
+    points = []
+    for row, each, cell in zip(
+        table.row_numbers, table.read(tenors, tenor), yields.cells, strict=True
+    ):
+        if each:
+            points.append(_Point(each, row, yields, cell))
+        else:
+            table.reject(row, tenors.name, "is empty")
+    return points
+
+
+def _rates(table: Table, points: list[_Point]) -> dict[str, float]:
+    numbers: dict[_Point, Number] = {}
+    empty = []
+    for point in points:
+        try:
+            numbers[point] = small_number(point.cell)
+        except ValueError as error:
+            empty.append(point.tenor)
+            if not is_blank(point.cell):
+                table.reject(point.row, point.column.name, f"{quoted(point.cell)} {error}")
+    if empty:
+        table.notes.append(f"Tenors left out, for want of a yield: {listed(empty, 30)}.")
+    if not numbers:
+        raise UnreadableFile("has no yields")
+    unit = _unit(table, {point: n.value for point, n in numbers.items() if n.value and not n.unit})
+    rates: dict[str, float] = {}
+    for point, number in numbers.items():
+        rate = as_fraction(number.value, number.unit or unit)
+        if rates.setdefault(point.tenor, rate) != rate:
+            raise UnreadableFile(f"has two different yields for {point.tenor}: keep one")
+    return rates
+
+
+def _unit(table: Table, bare: dict[_Point, float]) -> str:
+    """One unit for the whole curve: a bill at 0.05 beside a bond at 1.5 is in percent."""
+    if not bare:
+        table.notes.append("Yields are read in the unit that each cell shows, such as percent.")
+        return "decimal"
+    column, largest = next(iter(bare)).column, max(bare.values(), key=abs)
+    unit = given_unit(table, column, RATE_UNITS) or stated_unit(column.heading)
+    if unit not in RATE_UNITS:
+        low, high = _USUAL_FRACTIONS
+        if not all(low <= value <= high for value in bare.values()):
+            unit = "percent"
+        elif any(float(point.tenor[:-1]) * _MONTHS_IN[point.tenor[-1]] >= 60 for point in bare):
+            unit = "decimal"  # Only short rates have all stood so near zero.
+        else:
+            raise open_unit(column, largest, ["percent", "decimal"])
+    table.notes.append(f"Yields are read as {UNIT_NAMES[unit]}.")
+    return unit
+
+
+def _curve(table: Table, rates: dict[str, float], yields: list[Column]) -> Curve:
+    said = {word for text in (table.title, *(c.heading for c in yields)) for word in words(text)}
+    if said & {"forward", "discount"} and not table.options.curve_type:
+        message = "the file speaks of forward or discount rates; a curve is read from par yields"
+        raise UnreadableFile(f"{message} or zero rates: ?curve_type=par or zero", "curve_type")
+    says_zero = said & {"zero", "spot"} and "par" not in said
+    if (table.options.curve_type or ("zero" if says_zero else "par")) == "zero":
+        name, note = "zero_rates", "continuously compounded zero rates (else add ?curve_type=par)"
+    else:
+        name, note = "par_yields", "semiannual par yields (else add ?curve_type=zero)"
+    table.notes.append(f"The figures are taken as {note}.")
+    try:
+        return Curve.model_validate({name: rates})
+    except ValidationError as error:
+        fault = first_fault(error)
+        raise UnreadableFile(str(fault), fault.field) from None

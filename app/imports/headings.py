@@ -1,0 +1,82 @@
+"""Column headings, whatever their case, spacing, abbreviations and units."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+
+from app.imports.options import Options
+from app.imports.report import UnreadableFile, quoted
+
+_UNITS = {
+    "percent": "% pct percent percentage",
+    "bp": "bp bps",
+    "decimal": "decimal fraction",
+    "years": "year years yr yrs",
+    "months": "month months mo mos mth mths",
+}
+_UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
+_FILLERS = frozenset(["in", "of", "the", "at", "usd", "eur", "gbp", "pts", "points"])
+_ABBREVIATIONS = {
+    "original": "orig",
+    "current": "curr cur",
+    "balance": "bal",
+    "amount": "amt",
+    "number": "no num nbr nr #",
+    "initial": "init",
+    "interest": "int",
+    "principal": "prin",
+    "remaining": "rem",
+    "max": "maximum",
+    "min": "minimum",
+    "life": "lifetime",
+    "frequency": "freq",
+    "payment": "pmt",
+    "reset": "adj adjustment",
+    "first": "1st",
+    "date": "dt",
+}
+_IN_FULL = {short: word for word, shorts in _ABBREVIATIONS.items() for short in shorts.split()}
+
+
+@lru_cache(maxsize=4096)
+def words(heading: str) -> tuple[str, ...]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})", " ", heading[:200])
+    plain = unicodedata.normalize("NFKD", spaced).lower().replace("basis points", "bp")
+    return tuple(_IN_FULL.get(word, word) for word in re.findall(r"[^\W_]+|[%#]", plain))
+
+
+def key(heading: str) -> str:
+    """Equal for two spellings of one heading."""
+    return "".join(word for word in words(heading) if word not in _FILLERS)
+
+
+def stated_unit(heading: str) -> str | None:
+    units = (_UNIT_OF[word] for word in words(heading) if word in _UNIT_OF)
+    run_together = re.search("(months|years)$", key(heading))
+    return next(units, run_together[1] if run_together else None)
+
+
+class Vocabulary:
+    """Fields, each with its spellings between commas."""
+
+    def __init__(self, spellings: Mapping[str, str], options: Options) -> None:
+        self._fields = {
+            variant: field
+            for field, others in spellings.items()
+            for spelling in [field, *filter(None, others.split(","))]
+            for variant in (key(spelling), "".join(re.findall("[a-z0-9]+", spelling)))
+        }
+        for given in options.column:
+            heading, _, field = given.rpartition(":")
+            if field not in spellings:
+                message = f"{quoted(given)} must be HEADING:FIELD, with a field among "
+                raise UnreadableFile(message + ", ".join(spellings), "column")
+            self._fields[key(heading)] = field
+        self._ignored = set(map(key, options.ignore))
+
+    def field(self, heading: str) -> str | None:
+        if key(heading) in self._ignored:
+            return None
+        without_unit = "".join(w for w in words(heading) if w not in _UNIT_OF and w not in _FILLERS)
+        return self._fields.get(key(heading)) or self._fields.get(without_unit)

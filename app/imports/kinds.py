@@ -1,0 +1,53 @@
+"""The kinds of file that can be imported."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from app.imports.curve import CurveImport, import_curve
+from app.imports.options import Options
+from app.imports.panel import PanelImport, import_panel
+from app.imports.report import Imported
+from app.imports.series import SeriesImport, import_series
+from app.imports.tape.reader import TapeImport, import_tape
+
+
+class ImportKind(NamedTuple):
+    summary: str
+    read: Callable[[bytes, Options], Imported]
+    result: type[Imported]
+    example: str
+
+
+IMPORT_KINDS = {
+    "tape": ImportKind(
+        "Read a loan tape",
+        import_tape,
+        TapeImport,
+        "Loan ID,UPB,Note Rate,Gross Margin,Product,Caps\n0012,250000,6.5%,275 bp,5/1 ARM,2/2/5\n",
+    ),
+    "series": ImportKind(
+        "Read a dated series of rates or levels",
+        import_series,
+        SeriesImport,
+        "Date,Rate\n2024-01-02,4.80\n2024-01-03,4.81\n",
+    ),
+    "curve": ImportKind(
+        "Read a yield curve",
+        import_curve,
+        CurveImport,
+        "Tenor,Yield\n6M,5.25\n2Y,4.35\n10Y,3.95\n",
+    ),
+    "panel": ImportKind(
+        "Read a vintage panel",
+        import_panel,
+        PanelImport,
+        "Segment,Vintage,Age,Accounts,Events,Reset Age,Reset Shock\nARM,2005-03,25,900,7,24,30%\n",
+    ),
+}
+
+
+def imported_json(kind: str, content: bytes, options: Options) -> bytes:
+    result = IMPORT_KINDS[kind].read(content, options)
+    # A curve names only the one form that it has; a panel's nulls mark fixed-rate loans.
+    unset = {"curve": {name for name, rates in getattr(result, "curve", ()) if rates is None}}
+    return result.model_dump_json(exclude=unset).encode()

@@ -1,0 +1,133 @@
+"""Numbers as they are typed: currency signs, grouping, decimal commas, percent and basis points."""
+
+import itertools
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from app.imports.cells import Cell, Percentage
+from app.imports.report import UnreadableFile, quoted
+from app.imports.table import Column, Table
+
+_CURRENCY = r"(?:us\$|[$€£¥]|usd|eur|gbp|cad|aud|chf)"
+_NUMBER = re.compile(
+    rf"(?P<sign>[+-]?){_CURRENCY}?(?P<late_sign>[+-]?)(?P<digits>[0-9.,]*[0-9][.,]?)"
+    rf"(?P<exponent>e[+-]?[0-9]{{1,3}})?{_CURRENCY}?(?P<last_sign>-?)"
+    r"(?P<unit>%|pct|percent|bps?|basispoints)?"
+)
+_GROUP_SPACE = re.compile(r"(?<=[0-9])[\s'\u2019](?=[0-9]{3}(?![0-9]))")
+_SPACE = re.compile(r"(?<![0-9\s])\s+|\s+(?![0-9\s])")
+_WITH_MARK = {
+    mark: re.compile(rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{2,3}})*{group}[0-9]{{3}})"
+                     rf"(?:{re.escape(mark)}[0-9]*)?")
+    for mark, group in ((".", ","), (",", r"\."))
+}  # fmt: skip
+_MARK_NAMES = {"point": ".", "comma": ","}
+_CELLS_SAMPLED = 200
+
+
+class Number(NamedTuple):
+    value: float
+    unit: str | None = None
+    """`percent` or `bp` where the cell says so."""
+
+
+Readings = dict[str, Number]  # By the decimal mark that each assumes.
+
+
+def readings(cell: Cell) -> Readings:
+    """None for a cell that is no number, and two different ones for 1,234."""
+    if isinstance(cell, Percentage):
+        number = Number(shifted(cell.fraction, 2), "percent")
+    elif isinstance(cell, float):
+        number = Number(cell)
+    else:
+        return _text_readings(cell) if isinstance(cell, str) and len(cell) < 60 else {}
+    return dict.fromkeys(".,", number) if math.isfinite(number.value) else {}
+
+
+def _text_readings(cell: str) -> Readings:
+    if cell.isascii() and cell.isdigit():
+        return dict.fromkeys(".,", Number(float(cell)))
+    text = cell.lower().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").lstrip("'")
+    text = _SPACE.sub("", _GROUP_SPACE.sub("", text))
+    if text.count("(") == 1 == text.count(")"):  # An accountant's minus.
+        text = re.sub(r"^(\D?)\((.*)\)(%?)$", r"-\1\2\3", text)
+    match = _NUMBER.fullmatch(text)
+    if not match or len(sign := match["sign"] + match["late_sign"] + match["last_sign"]) > 1:
+        return {}
+    unit = match["unit"] and ("bp" if match["unit"].startswith("b") else "percent")
+    found = {}
+    for mark, group in (".,", ",."):
+        if _WITH_MARK[mark].fullmatch(match["digits"]):
+            digits = match["digits"].replace(group, "").replace(mark, ".")
+            if math.isfinite(value := float(sign + digits + (match["exponent"] or ""))):
+                found[mark] = Number(value + 0.0, unit)
+    return found
+
+
+def shifted(value: float, places: int) -> float:
+    """Moves the decimal point, so that 2.75% is the very same float as 0.0275."""
+    return float(f"{value * 10.0**places:.15g}")
+
+
+def small_number(cell: Cell) -> Number:
+    """A rate is never in the thousands, so its one mark is the decimal mark."""
+    if not (found := readings(cell)):
+        raise ValueError("is not a number")
+    return min(found.values(), key=lambda number: abs(number.value))
+
+
+def amount_reader(table: Table, column: Column) -> Callable[[Cell], Number]:
+    """For numbers that may be in the thousands, where the column must agree on a decimal mark."""
+    found = {cell: readings(cell) for cell in column.distinct()}
+    mark = _decimal_mark(table, column, found)
+    if mark == ",":
+        table.notes.append(f"{column} is read with a decimal comma.")
+
+    def read(cell: Cell) -> Number:
+        if mark in found[cell]:
+            return found[cell][mark]
+        if found[cell]:
+            raise ValueError(f"does not have the column's decimal mark, {mark!r}")
+        raise ValueError("is not a number")
+
+    return read
+
+
+def read_amounts(table: Table, column: Column) -> list[float | None]:
+    read = amount_reader(table, column)
+
+    def amount(cell: Cell) -> float:
+        if (number := read(cell)).unit:
+            raise ValueError("is a rate, where an amount belongs")
+        return number.value
+
+    return table.read(column, amount)
+
+
+def _votes(found: Iterable[Readings]) -> Counter[str]:
+    return Counter(mark for each in found if len(each) == 1 for mark in each)
+
+
+def _decimal_mark(table: Table, column: Column, found: dict[Cell, Readings]) -> str:
+    if table.options.decimal_mark:
+        return _MARK_NAMES[table.options.decimal_mark]
+    votes = _votes(found.values())
+    if votes["."] != votes[","]:
+        return votes.most_common(1)[0][0]
+    doubtful = [str(cell) for cell, each in found.items() if len(set(each.values())) > 1]
+    if not doubtful:
+        return "."
+    sampled = (itertools.islice(other.cells, _CELLS_SAMPLED) for other in table.columns)
+    votes = _votes(map(readings, itertools.chain.from_iterable(sampled)))
+    has_comma = "," in doubtful[0]
+    if votes[","] > votes["."]:
+        if not has_comma:
+            return ","
+    elif votes["."] or table.delimiter != ";":
+        return "."
+    message = f"has {quoted(doubtful[0])}, whose mark may set off decimals or thousands: add"
+    raise UnreadableFile(f"{message} ?decimal_mark=point or ?decimal_mark=comma", column.name)

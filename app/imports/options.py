@@ -1,0 +1,56 @@
+"""The query parameters that settle what a file leaves open."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from app.pricing.dates import Date
+from app.pricing.fields import Frozen
+
+DateOrder = Literal["day_first", "month_first"]
+_UNITS = ("percent", "decimal", "bp", "level", "years", "months")
+_ORDERS = {"dmy": "day_first", "dayfirst": "day_first"}
+_ORDERS |= {"mdy": "month_first", "monthfirst": "month_first"}
+
+
+def _known_unit(given: str) -> str:
+    heading, colon, unit = given.rpartition(":")
+    if unit.lower() not in _UNITS:
+        raise ValueError(f"must be one of {', '.join(_UNITS)}, alone or as in Margin:bp")
+    return heading + colon + unit.lower()
+
+
+class Options(Frozen):
+    unit: list[Annotated[str, AfterValidator(_known_unit)]] = Field([], max_length=100)
+    """What bare numbers are: `percent`, `decimal`, `bp` or `level`; `years` or `months`.
+    `Margin:bp` speaks of one column. May be repeated."""
+    date: Date | None = None
+    """Which day's curve to take (absent: the latest), or the day that a tape describes."""
+    date_order: DateOrder | None = None
+    """How to read 03/04/2024."""
+    decimal_mark: Literal["point", "comma"] | None = None
+    """How to read 1.234 and 1,234."""
+    sheet: str | None = None
+    """The name of the workbook's sheet to read."""
+    encoding: str | None = Field(None, max_length=40)
+    """Of a text file that is not in UTF-8, UTF-16 or Windows-1252."""
+    column: list[str] = Field([], max_length=100)
+    """`Bal:current_balance` says what a column holds; for a series, give the heading alone."""
+    ignore: list[str] = Field([], max_length=100)
+    """The heading of a column to leave out. May be repeated."""
+    life_cap: Literal["absolute", "relative"] | None = None
+    """Whether a tape's life cap is the ceiling itself, or a rise above the initial rate."""
+    zero_cap: Literal["none", "zero"] | None = None
+    """Whether a cap of 0 on an adjustable loan means no cap, or that the rate cannot move."""
+    curve_type: Literal["par", "zero"] | None = None
+    """Par yields or continuous zero rates. Absent: par, unless the file says zero or spot."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_out_order(cls, given: Any) -> Any:
+        """`date=dmy` is as natural a way to give the order as `date_order=day_first`."""
+        for name in ("date_order", "date"):
+            letters = "".join(filter(str.isalpha, str(given.get(name)))).lower()
+            if letters in _ORDERS:
+                given = {**given, name: None, "date_order": _ORDERS[letters]}
+        return given

@@ -1,0 +1,62 @@
+"""What an import says beside its data: notes, rejected rows, or a refusal."""
+
+from collections.abc import Sequence
+
+from app.pricing.fields import Frozen
+
+_MAX_QUOTED = 60
+_MAX_LISTED = 8
+
+
+class UnreadableFile(Exception):
+    """The file as a whole cannot be read, or leaves a question open."""
+
+    def __init__(self, message: str, field: str = "file") -> None:
+        super().__init__(message, field)
+        self.message, self.field = message, field
+
+
+class FileTooLarge(UnreadableFile):
+    """The file is past a stated limit."""
+
+
+class BadValue(ValueError):
+    """One row cannot be used, because of the named field."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class RejectedRow(Frozen):
+    row: int
+    """As a spreadsheet numbers it: from 1, counting titles, the header and empty rows."""
+    column: str | None
+    """The heading as the file has it. Null when the row is at fault as a whole."""
+    message: str
+
+
+class Imported(Frozen):
+    rejected: list[RejectedRow]
+    """Rows that were left out, each with its first fault."""
+    notes: list[str]
+    """How the file was read, and what in it was not used."""
+
+
+def shortened(text: str) -> str:
+    """A file's own text, made short and safe to repeat."""
+    start = "".join(c if c.isprintable() else " " for c in text[:_MAX_QUOTED])
+    return start + "..." * (len(text) > _MAX_QUOTED)
+
+
+def quoted(text: object) -> str:
+    return f'"{shortened(str(text))}"'
+
+
+def listed(items: Sequence[object], limit: int = _MAX_LISTED) -> str:
+    more = f" and {len(items) - limit:,} more" if len(items) > limit else ""
+    return ", ".join(map(str, items[:limit])) + more
+
+
+def rows_named(numbers: Sequence[int]) -> str:
+    return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"

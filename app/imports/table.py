@@ -1,0 +1,291 @@
+"""The one reader behind every import: finds the table in a file, and keeps account of its rows."""
+
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+from app.imports.cells import UNCALCULATED, Cell, Grid, Row, is_blank
+from app.imports.headings import key
+from app.imports.options import Options
+from app.imports.report import (
+    FileTooLarge,
+    RejectedRow,
+    UnreadableFile,
+    listed,
+    quoted,
+    rows_named,
+    shortened,
+)
+from app.imports.text_file import text_grids
+
+Value = TypeVar("Value")
+
+_ROWS_SEARCHED = 100
+_MAX_CELLS = 5_000_000
+_MAX_OTHER_ROWS = 10_000
+_TOTAL = r"(?:sub ?)?totals?|sum|summe|gesamt|average|avg|wavg|wa|count"
+_BESIDE_TOTAL = r"grand|pool|portfolio|tape|weighted|wtd|all|of|and|(?:\d+ )?loans?|balance|upb"
+_TOTALS_LABEL = re.compile(
+    rf"(?:(?:{_BESIDE_TOTAL}) )*(?:{_TOTAL})(?: (?:{_TOTAL}|{_BESIDE_TOTAL}))*"
+)
+
+
+class Header(NamedTuple):
+    position: int
+    """Among the first rows that hold something; -1 when the data has no header."""
+    score: int
+    is_complete: bool = True
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What one kind of import looks for."""
+
+    find_header: Callable[[list[list[Cell]]], Header | None]
+    expected: str
+    """Completes "has no ...", for a file in which no header is found."""
+    max_rows: int
+    row_name: str = "rows"
+    wants: Callable[[str], object] = lambda _: True
+    """Whether to keep a heading's cells."""
+
+
+@dataclass(eq=False)
+class Column:
+    heading: str
+    cells: list[Cell] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return shortened(self.heading)
+
+    def __str__(self) -> str:
+        return quoted(self.heading)
+
+    def distinct(self) -> list[Cell]:
+        return [cell for cell in dict.fromkeys(self.cells) if not is_blank(cell)]
+
+
+@dataclass
+class Table:
+    options: Options
+    delimiter: str | None
+    title: str
+    """Whatever stands above the header."""
+    columns: list[Column] = field(default_factory=list)
+    other_headings: list[str] = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    rejected: dict[int, RejectedRow] = field(default_factory=dict)
+    _row_notes: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+
+    def reject(self, row: int, column: str | None, message: str) -> None:
+        if row not in self.rejected:
+            self.rejected[row] = RejectedRow(row=row, column=column, message=message)
+
+    def note_row(self, row: int, note: str) -> None:
+        """Rows with the same note are reported together."""
+        self._row_notes[note].append(row)
+
+    def read(self, column: Column, parse: Callable[[Cell], Value]) -> list[Value | None]:
+        """Parses each distinct cell once. A ValueError rejects the rows that hold it."""
+        values: dict[Cell, Value] = {}
+        faults: dict[Cell, str] = {}
+        for cell in column.distinct():
+            try:
+                values[cell] = parse(cell)
+            except ValueError as error:
+                faults[cell] = f"{quoted(cell)} {error}"
+        if UNCALCULATED in column.cells:
+            faults[UNCALCULATED] = "is a formula with no saved value: open the file and save it"
+        if faults:
+            for row, cell in zip(self.row_numbers, column.cells, strict=True):
+                if cell in faults:
+                    self.reject(row, column.name, faults[cell])
+        return list(map(values.get, column.cells))
+
+    def keep(self, positions: Sequence[int]) -> None:
+        self.row_numbers = [self.row_numbers[position] for position in positions]
+        for column in self.columns:
+            column.cells = [column.cells[position] for position in positions]
+
+    def report(self) -> dict[str, Any]:
+        by_rows = [f"{rows_named(rows).capitalize()}: {n}" for n, rows in self._row_notes.items()]
+        rejected = [self.rejected[row] for row in sorted(self.rejected)]
+        return {"rejected": rejected, "notes": self.notes + by_rows}
+
+
+def read_table(content: bytes, options: Options, layout: Layout) -> Table:
+    grids = _grids(content, options)
+    grid, header, top = _choose(grids, options, layout)
+    if grid.fewest_rows() > layout.max_rows + _MAX_OTHER_ROWS:
+        raise too_many_rows(layout)
+    above = [cell for _, cells in top[: max(header.position, 0)] for cell in cells if cell != ""]
+    table = Table(options, grid.delimiter, " ".join(map(str, above)))
+    if header.position < 0:
+        headings = [""] * len(top[0][1])
+        table.notes.append(f"Read as {grid.description}, with no header.")
+    else:
+        number, cells = top[header.position]
+        headings = list(map(str, cells))
+        table.notes.append(f"Read as {grid.description}, with the header in row {number}.")
+    if others := [quoted(other.sheet) for other in grids if other.sheet != grid.sheet]:
+        table.notes.append(f"Sheets not read: {listed(others)}.")
+    _fill(table, headings, itertools.islice(grid.rows(), header.position + 1, None), layout)
+    _check_named_columns(headings, options)
+    if not table.row_numbers and not table.rejected:
+        raise UnreadableFile("has a header but no rows under it")
+    return table
+
+
+def too_many_rows(layout: Layout) -> FileTooLarge:
+    return FileTooLarge(
+        f"has more than the limit of {layout.max_rows:,} {layout.row_name}: split it"
+    )
+
+
+def _grids(content: bytes, options: Options) -> list[Grid]:
+    if not content or content.isspace():
+        raise UnreadableFile("is empty")
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise UnreadableFile(
+            "is an old .xls workbook, or one with a password: save it as .xlsx or CSV, unprotected"
+        )
+    if content.startswith(b"PK\x03\x04"):
+        from app.imports.workbook import workbook_grids  # openpyxl would slow every start.
+
+        return workbook_grids(content)
+    return text_grids(content, options.encoding)
+
+
+def _choose(grids: list[Grid], options: Options, layout: Layout) -> tuple[Grid, Header, list[Row]]:
+    """The sheet or delimiter under which the expected header appears."""
+    found, faults = [], []
+    for grid in _eligible(grids, options.sheet):
+        top: list[Row] = []
+        try:
+            top.extend(itertools.islice(grid.rows(), _ROWS_SEARCHED))
+        except UnreadableFile as fault:  # Perhaps only because this is the wrong delimiter.
+            faults.append(fault)
+        if header := layout.find_header([cells for _, cells in top]):
+            found.append((grid, header, top))
+    if not found:
+        raise faults[0] if faults else UnreadableFile(f"has no {layout.expected}")
+    sheets = [quoted(grid.sheet) for grid, header, _ in found if grid.sheet and header.is_complete]
+    if len(sheets) > 1:
+        message = f"could be any of {listed(sheets)}: choose one with ?sheet="
+        raise UnreadableFile(message, "sheet")
+    return max(found, key=lambda each: (each[1].is_complete, each[1].score))
+
+
+def _eligible(grids: list[Grid], sheet: str | None) -> list[Grid]:
+    if sheet is None or not any(grid.sheet for grid in grids):
+        return [grid for grid in grids if not grid.is_hidden]
+    named = [grid for grid in grids if str(grid.sheet).strip().lower() == sheet.strip().lower()]
+    if not named:
+        sheets = listed([quoted(grid.sheet) for grid in grids])
+        raise UnreadableFile(f"{quoted(sheet)} is not among the sheets: {sheets}", "sheet")
+    return named
+
+
+def _check_named_columns(headings: list[str], options: Options) -> None:
+    """A mistyped heading in a parameter would otherwise change nothing, in silence."""
+    known = set(map(key, headings))
+    named = {
+        "ignore": options.ignore,
+        "column": [c if key(c) in known else c.rpartition(":")[0] or c for c in options.column],
+        "unit": [unit.rpartition(":")[0] for unit in options.unit if ":" in unit],
+    }
+    for parameter, names in named.items():
+        for name in names:
+            if key(name) not in known:
+                among = listed(list(map(quoted, headings)), 30)
+                raise UnreadableFile(
+                    f"{quoted(name)} is not among the headings: {among}", parameter
+                )
+
+
+def _fill(table: Table, headings: list[str], rows: Iterator[Row], layout: Layout) -> None:
+    ignored = set(map(key, table.options.ignore))
+    kept = {
+        place: Column(heading or f"column {place + 1}")
+        for place, heading in enumerate(headings)
+        if layout.wants(heading) and key(heading) not in ignored
+    }
+    table.columns = list(kept.values())
+    table.other_headings = [h for place, h in enumerate(headings) if h and place not in kept]
+    most_rows = layout.max_rows + _MAX_OTHER_ROWS
+    counted = _at_most(rows, most_rows, too_many_rows(layout))
+    for number, cells in _squared(table, headings, _data_rows(table, headings, counted)):
+        table.row_numbers.append(number)
+        for place, column in kept.items():
+            column.cells.append(cells[place])
+        if len(table.row_numbers) * len(kept) > _MAX_CELLS:
+            raise FileTooLarge(f"has more than {_MAX_CELLS:,} cells to read: split it")
+    if len(table.row_numbers) > layout.max_rows + 1:  # One more may be a total with no label.
+        raise too_many_rows(layout)
+    if table.rejected:
+        table.keep([at for at, row in enumerate(table.row_numbers) if row not in table.rejected])
+
+
+def _at_most(rows: Iterator[Row], limit: int, refusal: Exception) -> Iterator[Row]:
+    yield from itertools.islice(rows, limit)
+    if next(rows, None):
+        raise refusal
+
+
+def _data_rows(table: Table, headings: list[str], rows: Iterable[Row]) -> Iterator[Row]:
+    """Leaves out totals, repeats of the header, and the lines of prose under the table."""
+    prose: list[Row] = []
+    for number, cells in rows:
+        first = str(next(filter(None, cells)))
+        if _is_totals_label(first):
+            table.note_row(number, f"skipped as a totals row ({quoted(first)}).")
+        elif cells == headings:
+            table.note_row(number, "skipped as a repeat of the header.")
+        elif _is_prose(first, cells):
+            prose.append((number, cells))
+        else:
+            yield from prose
+            prose.clear()
+            yield number, cells
+    for number, _ in prose:
+        table.note_row(number, "skipped as text under the table.")
+
+
+def _is_totals_label(text: str) -> bool:
+    return len(text) < 60 and bool(
+        _TOTALS_LABEL.fullmatch(" ".join(re.findall(r"\w+", text.lower())))
+    )
+
+
+def _is_prose(first: str, cells: list[Cell]) -> bool:
+    is_alone = cells.count("") == len(cells) - 1
+    return is_alone and not first[0].isdigit() and (" " in first or not re.search(r"\d", first))
+
+
+def _squared(table: Table, headings: list[str], rows: Iterable[Row]) -> Iterator[Row]:
+    """Gives each row the header's width. In text, a row of another width may have slipped."""
+    width = len(headings)
+    named = max((place + 1 for place, heading in enumerate(headings) if heading), default=width)
+    short, writes_empty_ends = [], False
+    for number, cells in rows:
+        if any(cells[named:]):
+            if table.delimiter and (any(cells[width:]) or len(cells) > width):
+                message = f"has {len(cells)} cells and the header {width}: quote any cell with"
+                table.reject(number, None, f"{message} {table.delimiter!r} in it")
+            else:
+                table.note_row(number, "cells with no heading were not used.")
+        if len(cells) < named:
+            short.append(number)
+        elif cells[named - 1] == "":
+            writes_empty_ends = True
+        yield number, cells + [""] * (width - len(cells))
+    for number in short if table.delimiter else ():
+        if writes_empty_ends:
+            table.reject(number, None, f"has fewer cells than the header's {named}")
+        else:
+            table.note_row(number, "shorter than the header; the last cells were read as empty.")

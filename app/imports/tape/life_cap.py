@@ -1,0 +1,61 @@
+"""Decides whether a column of life caps holds ceilings, or rises above the initial rate."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from app.imports.report import UnreadableFile
+from app.imports.table import Column, Table
+from app.pricing.fields import percent
+
+Values = dict[str, Sequence[Any]]
+
+_LARGEST_COMMON_RISE = 0.06
+_SMALLEST_SURE_CEILING = 0.10
+_MEANINGS = {"absolute": "the ceiling itself", "relative": "a rise above the initial rate"}
+
+
+def life_cap_is_absolute(table: Table, column: Column, values: Values) -> bool:
+    """Also rejects the rows that plainly say otherwise."""
+    rates = next(
+        values[name] for name in ("initial_rate", "rate", "current_rate") if name in values
+    )
+    ceilings = values.get("max_rate") or [None] * len(rates)
+    loans = zip(table.row_numbers, values["lifetime_cap"], rates, ceilings, strict=True)
+    capped = {row: (cap, rate, top) for row, cap, rate, top in loans if cap and rate is not None}
+    if not capped:
+        return False
+    evidence = {row: _evidence(*loan) for row, loan in capped.items()}
+    reading: str | None = table.options.life_cap
+    reason = "as ?life_cap says"
+    if reading is None:
+        reading = _by_majority(column, list(evidence.values()), next(iter(capped.values()))[0])
+        reason = "from its size beside the loans' rates"
+        for row, said in evidence.items():
+            if said == "absolute" != reading and capped[row][0] > _SMALLEST_SURE_CEILING:
+                message = f"{percent(capped[row][0])} looks like a ceiling, in a column of rises"
+                table.reject(row, column.name, message)
+    table.notes.append(f"{column} is read as {reading}: {_MEANINGS[reading]}, {reason}.")
+    return reading == "absolute"
+
+
+def _evidence(cap: float, rate: float, ceiling: float | None) -> str | None:
+    if ceiling:
+        return "absolute" if cap == ceiling else "relative"
+    if cap < rate:
+        return "relative"
+    is_whole_points = round(cap, 2) == cap
+    is_large = cap >= _SMALLEST_SURE_CEILING or (cap > _LARGEST_COMMON_RISE and not is_whole_points)
+    return "absolute" if is_large and cap > rate else None
+
+
+def _by_majority(column: Column, evidence: list[str | None], example: float) -> str:
+    absolute, relative = evidence.count("absolute"), evidence.count("relative")
+    if absolute != relative:
+        return "absolute" if absolute > relative else "relative"
+    if column.heading == "lifetime_cap":  # The API's own field, which is a rise.
+        return "relative"
+    raise UnreadableFile(
+        f"has values such as {percent(example)}, which may be {' or '.join(_MEANINGS.values())}:"
+        " add ?life_cap=absolute or ?life_cap=relative",
+        column.name,
+    )

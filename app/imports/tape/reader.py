@@ -1,0 +1,168 @@
+"""Reads a tape into loans that are ready for the portfolio job."""
+
+import math
+import re
+from typing import Any
+
+from app.imports.cells import UNCALCULATED, Cell
+from app.imports.headings import Vocabulary, words
+from app.imports.named_columns import columns_by_field, header_finder, missing_column
+from app.imports.numbers import readings
+from app.imports.options import Options
+from app.imports.report import BadValue, Imported, quoted
+from app.imports.table import Column, Layout, Table, read_table, too_many_rows
+from app.imports.tape.calendar import months_from_dates
+from app.imports.tape.columns import DESCRIPTIONS, REQUIRED, SPELLINGS, note_unused, read_column
+from app.imports.tape.life_cap import Values, life_cap_is_absolute
+from app.imports.tape.loan import loan_from
+
+MAX_LOANS = 100_000
+MAX_ID_LENGTH = 100
+
+_ARM_WORDS = frozenset(["margin", "spread", "cap", "caps", "index", "reset", "arm", "ceiling"])
+_ROUNDED_ID = re.compile(r"\d[.,]\d+e\+\d\d", re.IGNORECASE)
+# Where a field has no column of its own, the columns that it may have come from.
+_SOURCES = {
+    "principal": ["current_balance"],
+    "initial_rate": ["current_rate"],
+    "max_rate": ["lifetime_cap", "caps"],
+    "age_months": ["remaining_months", "first_payment_date", "origination_date"],
+    "term_months": ["remaining_months", "maturity_date"],
+    "months_to_reset": ["next_reset_date"],
+    "product": list(DESCRIPTIONS),
+}
+
+
+class TapeImport(Imported):
+    loans: list[dict[str, Any]]
+    """Each has an `id` and the fields of a valid `loan`, as the portfolio job takes them."""
+
+
+def import_tape(content: bytes, options: Options) -> TapeImport:
+    vocabulary = Vocabulary(SPELLINGS, options)
+    expected = "header that names a tape's columns, such as Loan ID, UPB, Note Rate and Margin"
+    finder = header_finder(vocabulary, REQUIRED)
+    layout = Layout(finder, expected, MAX_LOANS, "loans", vocabulary.field)
+    table = read_table(content, options, layout)
+    columns = columns_by_field(table, vocabulary, REQUIRED, first_wins=["id"])
+    _assign(table, columns, "balance", "current_balance", "principal")
+    _assign(table, columns, "rate", "current_rate", "initial_rate")
+    _check_margin(table, columns)
+    _skip_unlabelled_total(table, columns)
+    if len(table.row_numbers) > MAX_LOANS:
+        raise too_many_rows(layout)
+    ids = _ids(table, columns.get("id"))
+    values = _values(table, columns)
+    note_unused(table)
+    loans = _loans(table, columns, ids, values)
+    return TapeImport.model_construct(loans=loans, **table.report())
+
+
+def _assign(table: Table, columns: dict[str, Column], vague: str, now: str, then: str) -> None:
+    """A plain "Balance" or "Rate" is today's, unless another column already is."""
+    if column := columns.pop(vague, None):
+        free = [name for name in (now, then) if name not in columns]
+        if not free:
+            table.other_headings.append(column.heading)
+            return
+        columns[free[0]] = column
+        meaning = f"both {then} and {now}" if len(free) == 2 else free[0]
+        table.notes.append(f"{column} is taken as {meaning}.")
+
+
+def _check_margin(table: Table, columns: dict[str, Column]) -> None:
+    """A tape of ARMs whose margin goes by an unknown name must not pass as fixed-rate loans."""
+    if not columns.keys() & {"margin", "fixed_months", *DESCRIPTIONS}:
+        headings = [*table.other_headings, *(column.heading for column in table.columns)]
+        if any(_ARM_WORDS.intersection(words(heading)) for heading in headings):
+            raise missing_column(table, "margin")
+
+
+def _skip_unlabelled_total(table: Table, columns: dict[str, Column]) -> None:
+    balances = (columns.get("current_balance") or columns["principal"]).cells
+    rates = (columns.get("current_rate") or columns["initial_rate"]).cells
+    if len(balances) < 2 or columns.get("id", Column("", rates)).cells[-1] != "":
+        return
+    for mark in ".,":
+        *loans, last = (
+            found[mark].value if mark in found else 0 for found in map(readings, balances)
+        )
+        if last and math.isclose(sum(loans), last, abs_tol=1):
+            table.note_row(table.row_numbers[-1], "skipped as a totals row: it sums the balances.")
+            table.keep(range(len(loans)))
+            return
+
+
+def _ids(table: Table, column: Column | None) -> list[str]:
+    if column is None:
+        table.notes.append("No column gives an id, so each loan's is its row number.")
+        return list(map(str, table.row_numbers))
+    ids = list(map(_id, column.cells))
+    first_rows: dict[str, int] = {}
+    for row, name in zip(table.row_numbers, ids, strict=True):
+        if not name or name == UNCALCULATED:
+            table.reject(
+                row, column.name, "is a formula with no saved value" if name else "is empty"
+            )
+        elif len(name) > MAX_ID_LENGTH:
+            table.reject(row, column.name, f"is longer than {MAX_ID_LENGTH} characters")
+        elif first_rows.setdefault(name, row) != row:
+            table.reject(
+                row, column.name, f"{quoted(name)} repeats the id in row {first_rows[name]}"
+            )
+        elif _ROUNDED_ID.fullmatch(name):
+            table.note_row(row, "the id looks like a long number that a spreadsheet has rounded.")
+    return ids
+
+
+def _id(cell: Cell) -> str:
+    """Exports write ="0012" to keep a spreadsheet from dropping the zeros."""
+    text = str(cell)
+    return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
+
+
+def _values(table: Table, columns: dict[str, Column]) -> Values:
+    values: Values = {
+        field: read_column(table, field, column)
+        for field, column in columns.items()
+        if field != "id" and not field.endswith("_date")
+    }
+    months_from_dates(table, columns, values)
+    if "lifetime_cap" in values and life_cap_is_absolute(table, columns["lifetime_cap"], values):
+        caps = values.pop("lifetime_cap")
+        ceilings = values.get("max_rate", caps)
+        values["max_rate"] = [ceiling or cap for ceiling, cap in zip(ceilings, caps, strict=True)]
+    elif "max_rate" in values:
+        table.notes.append(f"{columns['max_rate']} is read as absolute: the ceiling itself.")
+    if "current_payment" in values and "payment_cap.rate" not in values:
+        table.other_headings.append(columns["current_payment"].heading)
+    return values
+
+
+def _loans(
+    table: Table, columns: dict[str, Column], ids: list[str], values: Values
+) -> list[dict[str, Any]]:
+    loans = []
+    for row, name, *cells in zip(table.row_numbers, ids, *values.values(), strict=True):
+        if row in table.rejected:
+            continue
+        terms = {field: cell for field, cell in zip(values, cells, strict=True) if cell is not None}
+        notes: list[str] = []
+        try:
+            loans.append({"id": name} | loan_from(terms, table.options.zero_cap, notes.append))
+        except BadValue as fault:
+            _reject(table, columns, row, fault)
+        else:
+            for note in notes:
+                table.note_row(row, note)
+    return loans
+
+
+def _reject(table: Table, columns: dict[str, Column], row: int, fault: BadValue) -> None:
+    sources = (
+        columns[name] for name in [fault.field, *_SOURCES.get(fault.field, [])] if name in columns
+    )
+    column = next(sources, None)
+    is_clause = str(fault).startswith("the ")
+    message = str(fault) if is_clause else f"{fault.field} {fault}"
+    table.reject(row, column.name if column else fault.field, message)

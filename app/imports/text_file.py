@@ -1,0 +1,92 @@
+"""Delimited text, in the encodings that spreadsheets and editors save."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from app.imports.cells import MAX_COLUMNS, Cell, Grid, Row
+from app.imports.report import FileTooLarge, UnreadableFile, quoted
+
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes"}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_MAX_LINE = 2**20
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\x00"
+
+
+def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
+    text, encoding = _decoded(content, encoding)
+    start = text[:_MAX_LINE].strip(_PADDING)
+    if _CONTROL.search(start[:4096]) or start.startswith(("%PDF", "<", '{"', "{\n", "[{", "[\n")):
+        raise UnreadableFile("is not a table: send CSV, TSV or an xlsx workbook")
+    utf8 = text.encode(errors="replace")
+    return [
+        Grid(partial(_rows, utf8, mark), f"{encoding} text separated by {name}", delimiter=mark)
+        for mark, name in _DELIMITERS.items()
+        if mark in start or mark == ","
+    ]
+
+
+def _decoded(content: bytes, given: str | None) -> tuple[str, str]:
+    encoding = given or _marked_encoding(content)
+    try:
+        return content.decode(encoding or "utf-8"), (encoding or "utf-8").upper()
+    except LookupError:
+        raise UnreadableFile(f"{quoted(given)} is not a known encoding", "encoding") from None
+    except ValueError:
+        if encoding:
+            raise UnreadableFile(f"is not whole {encoding} text: save it again") from None
+    # Statistical detection misreads a few accents among figures; this code page is the usual one.
+    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "Windows-1252"
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.8 * len(high_bytes):
+            return encoding
+    return None
+
+
+def _lines(utf8: bytes) -> Iterator[str]:
+    text = io.TextIOWrapper(io.BytesIO(utf8), "utf-8-sig", newline="")
+    while line := text.readline(_MAX_LINE):
+        if len(line) == _MAX_LINE:
+            raise FileTooLarge(f"has a line of more than {_MAX_LINE:,} characters")
+        yield line.replace("\r\r\n", "\n")
+
+
+def _rows(utf8: bytes, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(_lines(utf8), delimiter=delimiter, skipinitialspace=True)
+    number = line = 0
+    try:
+        for number, written in enumerate(reader, 1):
+            if len(written) > MAX_COLUMNS:
+                raise FileTooLarge(f"has more than {MAX_COLUMNS:,} columns in row {number}")
+            if reader.line_num > line + 1 and _swallows_rows(written, delimiter):
+                raise UnreadableFile(f"has a quotation mark in row {number} that is not closed")
+            line = reader.line_num
+            cells: list[Cell] = [cell.strip(_PADDING) for cell in written]
+            if any(cells):
+                yield number, cells
+    except csv.Error:
+        message = f"has a cell too long to read in row {number + 1}: is a quotation mark left open?"
+        raise UnreadableFile(message) from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """An address may run over two lines, but its second does not look like a row of the table."""
+    width = max(len(cells) - 1, 1)
+    later_lines = (line for cell in cells for line in cell.splitlines()[1:])
+    return any(line.count(delimiter) >= width and re.search(r"\d", line) for line in later_lines)

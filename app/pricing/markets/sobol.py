@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 POINT_BITS = 12
 MAX_POINTS = 1 << POINT_BITS
-MAX_DIMENSIONS = 1200  # Two factors for fifty years.
+MAX_DIMENSIONS = 2400  # Two rates, a house and an income, for fifty years.
 
 
 def sobol_digits(numbers: NDArray[np.int64]) -> NDArray[np.uint16]:

@@ -1,0 +1,119 @@
+"""A default request as the kernel reads it, and the size of its simulation."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.arm.sampling import Sampler
+from app.pricing.arm.valuer import path_work
+from app.pricing.credit.default_kernel import (
+    Behaviour,
+    Lognormal,
+    Recovery,
+    Scenario,
+    default_block,
+)
+from app.pricing.credit.default_request import MAX_PATHS, DefaultRequest
+from app.pricing.loans.contract import balance_today, contracts_of
+from app.pricing.loans.terms import ArmLoan
+from app.pricing.markets.rate_model import MONTH, Array, semiannual
+
+_PAYMENTS_AN_INCOME = 4  # As in Hendershott (1985), Table 4.
+_MORTGAGE_TENOR_MONTHS = 60  # Fixed mortgage rates move with the yield of this tenor.
+
+
+class DefaultModel:
+    """Simulates a loan's defaults, or those of other contracts of the same age and term."""
+
+    def __init__(self, request: DefaultRequest) -> None:
+        loan, borrower = request.loan, request.borrower
+        self._request = request
+        self._fixed_months = max(loan.first_reset_month - loan.age_months, 1)
+        self._rates = request.simulator()
+        self._long_rates = request.market.simulator(self._fixed_months, _MORTGAGE_TENOR_MONTHS)
+        self._hazard = request.prepayment.hazard(np.arange(loan.age_months, loan.term_months))
+        self._house, self._income = _house_and_income(request)
+        self._recovery = _recovery(request)
+        shared = borrower.model_dump(include=set(Behaviour._fields))
+        self._behaviour = Behaviour(**shared, assumable=request.assumable)
+
+    def scenario(self, brownian: NDArray[np.float32]) -> Scenario:
+        request, loan = self._request, self._request.loan
+        rates = self._rates(brownian[1:-1])
+        is_semiannual = loan.index_compounding == "semiannual"
+        index = semiannual(rates.index_rate) if is_semiannual else rates.index_rate
+        origin = index_today = float(index[0, 0])
+        if loan.index_at_origination is not None:
+            origin = loan.index_at_origination - loan.index_spread
+        mortgage_rate = request.mortgage_rate
+        if mortgage_rate is None:
+            mortgage_rate = loan.initial_rate + index_today - origin
+        until_reset = np.ascontiguousarray(brownian[1:-1, : self._fixed_months + 1])
+        yields = self._long_rates(until_reset).index_rate
+        yields += mortgage_rate - yields[0, 0]
+        return Scenario(brownian, rates.discount_rate + request.spread, index, yields, origin)
+
+    def losses(self, contracts: NDArray[np.void], scenario: Scenario) -> tuple[Array, Array]:
+        return default_block(
+            contracts,
+            scenario,
+            self._house,
+            self._income,
+            self._behaviour,
+            self._recovery,
+            *self._hazard,
+            self._request.loan.compounding == "continuous",
+        )
+
+
+def sampler_of(request: DefaultRequest, valuations: float) -> Sampler:
+    """A path counts as this many of a valuation's, which sets the size of a slice."""
+    loan, factors = request.loan, request.market.factors + 2
+    return Sampler(request.simulation, factors, loan.months_left, valuations * path_work(loan))
+
+
+def slices_within_limit(needed: int, paths_by_slice: list[int]) -> int:
+    """A target error is pursued only as far as MAX_PATHS."""
+    if len(paths_by_slice) == 0:
+        return needed
+    return max(min(needed, MAX_PATHS // max(paths_by_slice)), len(paths_by_slice))
+
+
+def _house_and_income(request: DefaultRequest) -> tuple[Lognormal, Lognormal]:
+    """The house's value, and monthly income."""
+    prices, borrower, balance = request.house_prices, request.borrower, balance_today(request.loan)
+    with_rates, with_house = prices.rate_correlation, borrower.income_house_correlation
+    house_mix = np.array([math.sqrt(1 - with_rates**2), with_rates, 0])
+    income_mix = with_house * house_mix + [0, 0, math.sqrt(1 - with_house**2)]
+    if borrower.annual_income is None:
+        income = _PAYMENTS_AN_INCOME * _payment_today(request.loan)
+    else:
+        income = borrower.annual_income / 12 / balance
+    income_drift = math.log1p(borrower.income_growth)
+    return (
+        _lognormal(request.home_value / balance, prices.drift, prices.volatility, house_mix),
+        _lognormal(income, income_drift, borrower.income_volatility, income_mix),
+    )
+
+
+def _lognormal(opening: float, drift: float, volatility: float, mix: Array) -> Lognormal:
+    loadings = volatility * math.sqrt(MONTH) * mix
+    return Lognormal(opening, (drift - volatility**2 / 2) * MONTH, *loadings.tolist())
+
+
+def _payment_today(loan: ArmLoan) -> float:
+    """Per unit of balance. Where the loan asks for nothing, its amortizing payment stands in."""
+    contract = contracts_of(loan)[0]
+    interest = float(contract["opening_rate"]) * MONTH
+    pays_interest_only = loan.interest_only_months >= max(loan.age_months, 1)
+    return interest if pays_interest_only and interest > 0 else float(contract["opening_payment"])
+
+
+def _recovery(request: DefaultRequest) -> Recovery:
+    insurance, loan = request.insurance, request.loan
+    coverage, attachment = (insurance and insurance.coverage) or 0.0, 0.0
+    if insurance and insurance.attachment is not None:
+        coverage, attachment = 1.0, insurance.attachment * loan.principal / balance_today(loan)
+    interest_years = request.foreclosure.interest_months * MONTH
+    return Recovery(interest_years, request.foreclosure.sale_cost, coverage, attachment)

@@ -1,0 +1,121 @@
+"""The yearly charge that pays for a loan's expected losses from foreclosure."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.arm.sampling import Sample, Sampler, estimate, pooled, ratio_estimate
+from app.pricing.compiled import BLOCK
+from app.pricing.credit.default_kernel import ANNUITY, LIFETIME, LOSS_VALUE, YEARLY
+from app.pricing.credit.default_model import DefaultModel, sampler_of, slices_within_limit
+from app.pricing.credit.default_request import DefaultRequest
+from app.pricing.fields import Estimate, Frozen
+from app.pricing.loans.contract import balance_today, contracts_of
+from app.pricing.markets.rate_model import Array
+from app.pricing.slices import SlicedPricer
+
+_NEGLIGIBLE = 1e-100
+
+
+class DefaultYear(Frozen):
+    year: int
+    """Counted from today; the first is 1."""
+    default_probability: Estimate
+    """The chance, seen from today, that the loan defaults in this year."""
+    cumulative_default_probability: Estimate
+    severity: Estimate | None
+    """Loss before insurance, over the balance that defaults. Null when no path defaults."""
+    survival: Estimate
+    """The chance that the loan is still there as the year opens."""
+    payment_to_income: Estimate | None
+    """The mean over those loans, in the year's first month. Null when none is left."""
+
+
+class DefaultPremium(Frozen):
+    premium_bp: Estimate
+    """The yearly charge on the balance that is worth the expected loss, whoever bears it."""
+    lender_premium_bp: Estimate
+    insurer_premium_bp: Estimate
+    expected_loss: Estimate
+    """Its present value, per 100 of balance."""
+    default_probability: Estimate
+    """Over the rest of the loan's life."""
+    severity: Estimate | None
+    """Loss before insurance, over the balance that defaults. Null when no path defaults."""
+    loan_to_value: float
+    """Today's."""
+    years: list[DefaultYear]
+    paths: int
+    converged: bool
+    """False when the path limit came before the target error. The errors are right either way."""
+
+
+def _sampler(request: DefaultRequest) -> Sampler:
+    return sampler_of(request, valuations=1)
+
+
+def _premium_bp(means: Array) -> Estimate:
+    return ratio_estimate(10_000 * means[:, LOSS_VALUE], means[:, ANNUITY])
+
+
+def _run_slice(request: DefaultRequest, number: int) -> Sample:
+    model, contracts = DefaultModel(request), contracts_of(request.loan)
+
+    def quantities(brownian: NDArray[np.float32]) -> Array:
+        lifetime, yearly = model.losses(contracts, model.scenario(brownian))
+        return np.concatenate([lifetime, yearly.reshape(-1, BLOCK)])
+
+    return _sampler(request).draw(number, quantities, lambda means: _premium_bp(means).std_error)
+
+
+def _slice_count(request: DefaultRequest, samples: Sequence[Sample]) -> int:
+    std_error = _premium_bp(pooled(samples)).std_error if samples else math.inf
+    needed = _sampler(request).slice_count(len(samples), std_error)
+    return slices_within_limit(needed, [sample.paths for sample in samples])
+
+
+def _merge(request: DefaultRequest, samples: Sequence[Sample]) -> DefaultPremium:
+    means = pooled(samples)
+    loss, insured, annuity = means.T[: len(LIFETIME)]
+    yearly = means.T[len(LIFETIME) :].reshape(-1, len(YEARLY), len(means))
+    defaults, defaulted_balance, lost, _, _ = yearly.sum(axis=0)
+    premium_bp = _premium_bp(means)
+    return DefaultPremium(
+        premium_bp=premium_bp,
+        lender_premium_bp=ratio_estimate(10_000 * (loss - insured), annuity),
+        insurer_premium_bp=ratio_estimate(10_000 * insured, annuity),
+        expected_loss=estimate(100 * loss),
+        default_probability=estimate(defaults),
+        severity=_ratio_if_any(lost, defaulted_balance),
+        loan_to_value=balance_today(request.loan) / request.home_value,
+        years=_years(yearly),
+        paths=sum(sample.paths for sample in samples),
+        converged=request.simulation.is_met(premium_bp.std_error),
+    )
+
+
+def _years(yearly: Array) -> list[DefaultYear]:
+    """From means by year, quantity and replicate."""
+    years, defaults_so_far = [], np.zeros(yearly.shape[-1])
+    for year, (defaults, defaulted_balance, lost, survival, burden) in enumerate(yearly, 1):
+        defaults_so_far += defaults
+        years.append(
+            DefaultYear(
+                year=year,
+                default_probability=estimate(defaults),
+                cumulative_default_probability=estimate(defaults_so_far),
+                severity=_ratio_if_any(lost, defaulted_balance),
+                survival=estimate(survival),
+                payment_to_income=_ratio_if_any(burden, survival),
+            )
+        )
+    return years
+
+
+def _ratio_if_any(numerators: Array, denominators: Array) -> Estimate | None:
+    return ratio_estimate(numerators, denominators) if denominators.mean() > _NEGLIGIBLE else None
+
+
+price_default = SlicedPricer(_slice_count, _run_slice, _merge)

@@ -1,0 +1,94 @@
+"""The parts of the required margin, for a loan that carries a trial margin."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.arm.figures import AS_WRITTEN, NO_LIMITS, four_contracts
+from app.pricing.arm.valuer import Valuer
+from app.pricing.credit.default_kernel import ANNUITY, INSURED_VALUE, LOSS_VALUE, Scenario
+from app.pricing.credit.default_model import DefaultModel
+from app.pricing.credit.margin_request import ArmMarginRequest
+from app.pricing.markets.rate_model import Array, RatePaths
+
+
+class Paths(NamedTuple):
+    """One block, as the valuation and the default model each read it."""
+
+    rates: RatePaths
+    scenario: Scenario
+
+
+class Premia(NamedTuple):
+    """Yearly equivalents, and the cost of debt."""
+
+    default: Array
+    cap: Array
+    initial_shortfall: Array
+    """Negative when the initial rate is above index plus margin."""
+    base_rate: Array
+
+
+class TrialMargins:
+    def __init__(self, request: ArmMarginRequest) -> None:
+        self._spread = request.spread + request.funding_spread
+        self._request = request.model_copy(update={"spread": self._spread, "servicing_fee": 0.0})
+        self._rates, self._defaults = request.simulator(), DefaultModel(self._request)
+        self._contracts = _three_contracts(request)
+
+    def paths(self, brownian: NDArray[np.float32]) -> Paths:
+        # The premia are separate means, so each may spend the best factors on what moves it most.
+        rates = self._rates(brownian[: self._request.market.factors])
+        return Paths(rates, self._defaults.scenario(brownian))
+
+    def quantities(self, margin: float, paths: Paths) -> Array:
+        """By path: the lender's loss, three contracts' earnings and the cost of debt; then the
+        annuity of each."""
+        request, loan, contracts = self._request, self._request.loan, self._contracts.copy()
+        contracts["margin"] = margin
+        valued = Valuer(loan, request, contracts)(paths.rates)
+        lifetime, _ = self._defaults.losses(contracts, paths.scenario)
+        earnings, annuities = valued.prices - 100, valued.annuities
+        if loan.resets_to_come:
+            index_today = paths.scenario.index_rate[0, 0] + loan.index_spread
+            debt_cost = (index_today + self._spread) * annuities[0]
+        else:  # It never reprices, so its debt must be paid for over its whole life.
+            debt_cost = contracts["opening_rate"][0] * annuities[0] - earnings[0]
+        values = lifetime[LOSS_VALUE] - lifetime[INSURED_VALUE], *earnings, debt_cost
+        return np.array([*values, lifetime[ANNUITY], *annuities, annuities[0]])
+
+
+def premia_of(means: Array) -> Premia:
+    """From means of `quantities`, which run along the last axis."""
+    values, annuities = np.split(np.moveaxis(means, -1, 0), 2)
+    default, as_written, unlimited, floating, base_rate = values / annuities
+    return Premia(default, unlimited - as_written, floating - unlimited, base_rate)
+
+
+def parts_of(request: ArmMarginRequest, premia: Premia) -> dict[str, Array]:
+    """Hendershott (1985), equation 4, over the index rather than over the cost of debt."""
+    nothing, shortfall = np.zeros_like(premia.cap), premia.initial_shortfall
+    teaser = {"shortfall": np.maximum(shortfall, 0), "net": shortfall, "none": nothing}
+    return {
+        "default_premium": premia.default,
+        "cap_premium": premia.cap,
+        "teaser_premium": teaser[request.teaser_recovery],
+        "servicing_fee": nothing + request.servicing_fee,
+        "operating_cost": nothing + request.operating_cost,
+        "equity_premium": request.equity_premium(premia.base_rate),
+        "funding_spread": nothing + request.spread + request.funding_spread,
+    }
+
+
+def margin_needed(request: ArmMarginRequest, premia: Premia) -> Array:
+    return np.asarray(sum(parts_of(request, premia).values()))
+
+
+def _three_contracts(request: ArmMarginRequest) -> NDArray[np.void]:
+    """As written; without limits on the rate; and also floating from today."""
+    loan = request.loan
+    contracts = four_contracts(loan)[[AS_WRITTEN, NO_LIMITS, NO_LIMITS]]
+    if loan.resets_to_come and loan.age_months < loan.first_reset_month:
+        contracts["fixed_months"][-1] = loan.age_months
+    return contracts

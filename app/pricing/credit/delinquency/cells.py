@@ -1,0 +1,80 @@
+"""A panel as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.credit.panel import PanelRow, month_number
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+_FIXED_RATE = -1
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Those that have accounts, sorted so that the order of a panel's rows does not matter."""
+
+    segment_names: list[str]
+    segment: Integers
+    vintage: Integers
+    age: Integers
+    reset_age: Integers
+    shock: Floats
+    """0 for fixed-rate loans, and for a reset that the panel never sees."""
+    accounts: Floats
+    events: Floats
+
+    @property
+    def date(self) -> Integers:
+        return self.vintage + self.age
+
+    @property
+    def months_since_reset(self) -> Integers:
+        return self.age - self.reset_age
+
+    def rows_of(self, segment: int) -> slice:
+        return slice(*np.searchsorted(self.segment, [segment, segment + 1]).tolist())
+
+    def is_fixed_rate(self, rows: slice) -> bool:
+        return bool(np.all(self.reset_age[rows] == _FIXED_RATE))
+
+    def period_months(self) -> int:
+        """The step between one vintage's observations: 1 if monthly, 3 if quarterly."""
+        is_same = (np.diff(self.segment) == 0) & (np.diff(self.vintage) == 0)
+        step = int(np.gcd.reduce(np.diff(self.age)[is_same]))
+        return step if 1 <= step <= 12 else 1
+
+
+def cells_of(panel: Sequence[PanelRow]) -> Cells:
+    rows = [row for row in panel if row.accounts]
+    names = sorted({row.segment for row in rows})
+    numbers = {name: number for number, name in enumerate(names)}
+    columns = [
+        np.array([numbers[row.segment] for row in rows]),
+        np.array([month_number(row.vintage) for row in rows]),
+        np.array([row.age_months for row in rows]),
+        np.array([_FIXED_RATE if r.reset_age_months is None else r.reset_age_months for r in rows]),
+        np.array([row.reset_shock or 0.0 for row in rows]),
+        np.array([row.accounts for row in rows], float),
+        np.array([row.events for row in rows], float),
+    ]
+    order = np.lexsort(columns[4::-1])
+    cells = Cells(names, *(column[order] for column in columns))
+    _carry_shocks_back(cells)
+    return cells
+
+
+def _carry_shocks_back(cells: Cells) -> None:
+    """A response can start before its reset, when a cell may not yet state the shock to come."""
+    keys = np.array([cells.segment, cells.vintage, cells.reset_age - _FIXED_RATE])
+    cohort = np.unique(np.ravel_multi_index(keys, keys.max(axis=1) + 1), return_inverse=True)[1]
+    has_reset = cells.months_since_reset >= 0
+    states_it_early = np.bincount(cohort, ~has_reset & (cells.shock != 0)) > 0
+    accounts = cells.accounts * has_reset
+    mean = np.bincount(cohort, accounts * cells.shock) / np.bincount(cohort, accounts).clip(1)
+    is_unstated = ~has_reset & ~states_it_early[cohort]
+    cells.shock[is_unstated] = mean.round(12)[cohort[is_unstated]]

@@ -55,9 +55,8 @@ class Fraction:
         return {"anyOf": [number, {"type": "string", "pattern": f"^{_DECIMAL}%$"}]}
 
     def _read(self, given: object) -> float:
-        if isinstance(given, str) and (match := _FRACTION_TEXT.fullmatch(given)):
-            # Shifting the decimal exponent makes "2.75%" the very same float as 0.0275.
-            value, is_percent = float(match[1] + ("e-2" if match[2] else "")), bool(match[2])
+        if isinstance(given, str) and (read := as_fraction(given)) is not None:
+            value, is_percent = read, "%" in given
         elif isinstance(given, float | int) and not isinstance(given, bool):
             value, is_percent = given, False
         else:
@@ -74,6 +73,12 @@ class Fraction:
         if not is_percent and self.low * 100 <= value <= self.high * 100:
             message += f'; for {value:g}% write {value / 100:g} or "{value:g}%"'
         return message
+
+
+def as_fraction(text: str) -> float | None:
+    match = _FRACTION_TEXT.fullmatch(text)
+    # Shifting the decimal exponent makes "2.75%" the very same float as 0.0275.
+    return float(match[1] + ("e-2" if match[2] else "")) if match else None
 
 
 def percent(fraction: float) -> str:

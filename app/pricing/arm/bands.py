@@ -42,5 +42,9 @@ def yearly_bands(histories: Sequence[NDArray[np.float64]], balance: float) -> li
     ]
 
 
+def percentiles_of(values: NDArray[np.float64]) -> Percentiles:
+    return _named(np.quantile(values, list(_PERCENTILES.values())).tolist())
+
+
 def _named(levels: list[float]) -> Percentiles:
     return Percentiles(**dict(zip(_PERCENTILES, levels, strict=True)))

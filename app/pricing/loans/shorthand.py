@@ -70,6 +70,27 @@ def spelled_out(written: Mapping[str, Any]) -> Terms:
     return terms | {"product": None, "caps": None, "lifetime_cap": None}
 
 
+def with_defaults(written: Mapping[str, Any]) -> Terms:
+    """Only those that no other term moves."""
+    return _DEFAULTS | {name: value for name, value in written.items() if value is not None}
+
+
+def amended(written: Mapping[str, Any], changes: Mapping[str, Any]) -> Terms:
+    """A term sheet with some terms replaced, and with nothing left that contradicts them."""
+    terms = {name: value for name, value in written.items() if value is not None}
+    limits = {*_CAP_NAMES, "max_rate"}
+    if "caps" in changes:
+        terms = {name: value for name, value in terms.items() if name not in limits}
+    elif "caps" in terms and changes.keys() & limits:
+        caps = _caps_terms(shorthand := terms.pop("caps"))
+        if shorthand.count("/") == 1 and "product" not in terms:
+            del caps["first_cap"]  # "2/6" has no first cap of its own.
+        terms |= caps
+    if changes.keys() & {"max_rate", "lifetime_cap"}:
+        terms |= {"max_rate": None, "lifetime_cap": None}
+    return terms | dict(changes)
+
+
 def _ceiling(initial_rate: float, lifetime_cap: float) -> float:
     return round(initial_rate + lifetime_cap, 12)  # The very float that a caller would type.
 

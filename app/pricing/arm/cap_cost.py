@@ -1,0 +1,146 @@
+"""The cost of a loan's caps when its index is a random walk (McDowell)."""
+
+import math
+from collections.abc import Callable, Sequence
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.pricing.arm.cap_cost_kernel import CapCoster
+from app.pricing.arm.cap_cost_terms import CapCostRequest, CapCostTerms, Scenario
+from app.pricing.arm.grid import Grid, GridPart, Named
+from app.pricing.arm.sampling import estimate, jackknife, ratio_estimate
+from app.pricing.arm.variation import GridPoint, Variation
+from app.pricing.compiled import BLOCK
+from app.pricing.fields import Estimate, Frozen
+from app.pricing.markets.rate_model import MONTH, Array
+from app.pricing.slices import SlicedPricer
+
+_PERIOD_WORK = 8
+
+
+class Interval(Frozen):
+    low: float
+    high: float
+    level: float
+
+
+class CapFigures(Frozen):
+    cost: Estimate
+    """The present value, per 100, of the fully indexed rate less the loan's, after the teaser."""
+    std_dev: Estimate
+    """Of that cost from path to path."""
+    spread_bp: Estimate
+    """The yearly charge on the balance that is worth the cost."""
+    confidence_interval: Interval
+    """For the mean cost."""
+
+
+class CapPoint(CapFigures, GridPoint):
+    pass
+
+
+class ScenarioCost(Frozen):
+    name: str | None
+    probability: float
+    cost: float
+
+
+class CapCost(CapFigures):
+    points: list[CapPoint] | None
+    """One for each point of `vary`."""
+    scenarios: list[ScenarioCost] | None
+    weighted_scenario_cost: float | None
+    paths: int
+    converged: bool
+
+
+def _latest_step(terms: CapCostTerms, months: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The index steps at each reset, and once a year between them."""
+    loan = terms.loan
+    resets = np.array([loan.age_months, *loan.resets_to_come]) - loan.age_months
+    last_reset = resets[np.searchsorted(resets, months, side="right") - 1]
+    return np.asarray(months - (months - last_reset) % 12)
+
+
+def _on_random_walk(terms: CapCostTerms) -> Callable[[NDArray[np.float32]], Array]:
+    coster = CapCoster(terms)
+    steps = _latest_step(terms, coster.months)
+    mean = terms.index + terms.drift * MONTH * steps[:, None]
+    loading = np.float64(terms.volatility * math.sqrt(MONTH))
+
+    def quantities(brownian: NDArray[np.float32]) -> Array:
+        cost, annuity = coster(mean + loading * brownian[0, steps])
+        return np.array([cost, cost**2, annuity])
+
+    return quantities
+
+
+def _scenario_cost(terms: CapCostTerms, scenario: Scenario) -> ScenarioCost:
+    coster, loan = CapCoster(terms), terms.loan
+    resets_passed = np.searchsorted(loan.resets_to_come, loan.age_months + coster.months, "right")
+    values = np.array([terms.index, *scenario.index_path])
+    index = values[np.minimum(resets_passed, len(values) - 1)]
+    cost, _ = coster(np.repeat(index[:, None], BLOCK, axis=1))
+    return ScenarioCost(name=scenario.name, probability=scenario.probability, cost=cost[0])
+
+
+def _figures(_: int, means: Array) -> Named:
+    def deviation(rows: Array) -> Array:
+        return np.sqrt(np.maximum(rows[:, 1:2] - rows[:, :1] ** 2, 0))
+
+    return {
+        "cost": estimate(means[:, 0]),
+        "std_dev": jackknife(means, deviation)[0],
+        "spread_bp": ratio_estimate(10_000 * means[:, 0], means[:, 2]),
+    }
+
+
+def _grid(request: CapCostRequest) -> Grid:
+    points = request.points
+    months = max(point.loan.months_left for point in points)
+    periods = max(point.loan.months_left // (point.payment_months or 1) for point in points)
+    return Grid(request.simulation, 1, months, len(points), _PERIOD_WORK * periods)
+
+
+def _run_slice(request: CapCostRequest, number: int) -> GridPart:
+    grid = _grid(request)
+    walks = list(map(_on_random_walk, request.points[grid.members(number)]))
+    return grid.draw(
+        number,
+        lambda brownian: [quantities(brownian) for quantities in walks],
+        _figures,
+        lambda means: [estimate(means[:, 0]).std_error],
+    )
+
+
+def _with_interval(figures: Named, level: float) -> CapFigures:
+    cost = figures["cost"]
+    reach = NormalDist().inv_cdf((1 + level) / 2) * cost.std_error
+    interval = Interval(low=cost.value - reach, high=cost.value + reach, level=level)
+    return CapFigures(**figures, confidence_interval=interval)
+
+
+def _merge(request: CapCostRequest, parts: Sequence[GridPart]) -> CapCost:
+    sample = _grid(request).merged(parts)
+    own, *varied = (_with_interval(figures, request.confidence) for figures in sample.points)
+    points = zip(request.grid[1:], varied, strict=True)
+    scenarios, weighted_cost = None, None
+    if request.scenarios:
+        terms = Variation(CapCostTerms, request).at(request.in_scenarios)
+        scenarios = [_scenario_cost(terms, scenario) for scenario in request.scenarios]
+        weighted_cost = math.fsum(each.probability * each.cost for each in scenarios)
+    return CapCost(
+        **dict(own),
+        points=[CapPoint(terms=terms, **dict(figures)) for terms, figures in points] or None,
+        scenarios=scenarios,
+        weighted_scenario_cost=weighted_cost,
+        paths=sample.paths,
+        converged=request.simulation.is_met(sample.worst_error),
+    )
+
+
+cost_caps = SlicedPricer(
+    lambda request, parts: _grid(request).slice_count(parts), _run_slice, _merge
+)

@@ -1,0 +1,214 @@
+"""The margin, initial rate, spread or prepayment beta that gives a price.
+
+The search runs on a few pilot paths. The full simulation then prices its answer once, and the
+pilot's miss there corrects the answer.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, ValidationError, model_validator
+
+from app.pricing.arm.grid import Grid, GridPart, Named
+from app.pricing.arm.sampling import estimate
+from app.pricing.arm.search import PriceSearch
+from app.pricing.arm.valuation import ValuationRequest
+from app.pricing.arm.valuer import Assumptions, Valuer, path_work
+from app.pricing.arm.variation import Variation
+from app.pricing.errors import PricingError, invalid
+from app.pricing.fields import Estimate, Frozen, Numeric
+from app.pricing.loans.terms import TermSheet
+from app.pricing.markets.brownian import BrownianSource
+from app.pricing.markets.rate_model import Array
+from app.pricing.slices import SlicedPricer
+
+MAX_TARGETS = 25
+_PILOT_SCRAMBLINGS = 8
+_USUAL_MARGIN = 0.0275
+
+
+class _Range(NamedTuple):
+    low: float
+    high: float
+    step: float
+
+
+_RANGES = {
+    "margin": _Range(-0.05, 0.2, 0.005),
+    "initial_rate": _Range(-0.1, 0.4, 0.005),
+    "spread": _Range(-0.1, 0.2, 0.005),
+    "beta": _Range(0, 500, 20),
+}
+
+
+class SolveRequest(Assumptions):
+    """A valuation request, one of whose terms is sought. Its given value starts the search."""
+
+    loan: TermSheet
+    solve_for: Literal["margin", "initial_rate", "spread", "beta"]
+    target_prices: Annotated[
+        list[Annotated[float, Field(ge=2, le=500), Numeric]],
+        Field(min_length=1, max_length=MAX_TARGETS),
+    ] = Field(default=[100.0])
+    """Per 100 of balance. Several make a ladder of rates and points."""
+
+    @model_validator(mode="after")
+    def _settle(self) -> Self:
+        if self.solve_for == "beta" and self.prepayment.model != "proportional_hazard":
+            raise invalid("solve_for", "can be beta only with proportional_hazard prepayment")
+        if self.solve_for == "margin" and self.loan.margin is None:
+            self.__dict__["loan"] = self.loan.model_copy(update={"margin": _USUAL_MARGIN})
+        variation = Variation(ValuationRequest, self)
+        loan = variation.checked({}).loan
+        if self.solve_for == "margin" and not loan.resets_to_come:
+            raise invalid("solve_for", "cannot be margin: the loan has no reset to come")
+        if self.solve_for == "initial_rate" and loan.age_months:
+            raise invalid("solve_for", "cannot be initial_rate: the loan is already seasoned")
+        trials = [{str(self.solve_for): value} for value in self.limits]
+        self.__dict__["loan"] = variation.settled_loan(trials, list(map(variation.at, trials)))
+        return self
+
+    @property
+    def start(self) -> float:
+        given = dict(self) | dict(self.loan) | dict(self.prepayment)
+        return float(given[self.solve_for])
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        """The field's own, narrowed to where the loan is valid: below its ceiling, for one."""
+        variation = Variation(ValuationRequest, self)
+
+        def is_valid(value: float) -> bool:
+            try:
+                variation.at({self.solve_for: value})
+            except ValidationError:
+                return False
+            return True
+
+        def furthest(bound: float) -> float:
+            inside = bound if is_valid(bound) else self.start
+            while abs(bound - inside) > 1e-10:
+                middle = (inside + bound) / 2
+                inside, bound = (middle, bound) if is_valid(middle) else (inside, middle)
+            return inside
+
+        return furthest(_RANGES[self.solve_for].low), furthest(_RANGES[self.solve_for].high)
+
+
+class Solution(Frozen):
+    target_price: float
+    solution: Estimate
+    """Where several values give the price, the one nearest the request's own."""
+    points: float
+    """100 less the target: the discount points that bring the lender to par."""
+
+
+class Solutions(Frozen):
+    solve_for: str
+    solutions: list[Solution]
+    paths: int
+    converged: bool
+    """Whether the price at each solution is known to the target error."""
+
+
+class _Pilot:
+    """Prices on a few fixed paths, apart from those of the full simulation."""
+
+    def __init__(self, request: SolveRequest, slice_number: int) -> None:
+        self._name, self._variation = request.solve_for, Variation(ValuationRequest, request)
+        base, simulation = self._variation.at({}), request.simulation
+        self.simulate = base.simulator()
+        seed = slice_number, simulation.seed, 0, 0, 1
+        source = BrownianSource(
+            base.market.factors, base.loan.months_left, _PILOT_SCRAMBLINGS, seed
+        )
+        target_error = simulation.target_std_error or 0.5 / math.sqrt(simulation.paths or 1)
+        blocks = range(4 if target_error < 0.002 else 1)
+        self._rates = [
+            [self.simulate(source.block(scrambling, block)) for block in blocks]
+            for scrambling in range(_PILOT_SCRAMBLINGS)
+        ]
+        self._means: dict[float, Array] = {}
+        self._search = PriceSearch(
+            self._name,
+            lambda value: float(self._prices(value).mean()),
+            request.start,
+            _RANGES[self._name].step,
+            *request.limits,
+            tolerance=min(target_error, 0.01) / 20,
+        )
+
+    def valuer(self, value: float) -> Valuer:
+        point = self._variation.at({self._name: value})
+        return Valuer(point.loan, point)
+
+    def guess(self, target: float) -> float:
+        return self._search.root(target)
+
+    def corrected(self, target: float, guess: float, price: Estimate) -> Estimate:
+        """Given the full simulation's price at the guess."""
+        search = self._search
+        offset = price.value - search.at(guess)
+        root = search.root(target, offset)
+        move_error = estimate(self._prices(root) - self._prices(guess)).std_error
+        miss, slope = search.at(root) + offset - target, search.slope(root)
+        price_error = math.hypot(price.std_error, move_error, miss)
+        if abs(slope) * search.step * 10 <= max(price_error, search.tolerance):
+            raise PricingError(
+                f"The price of {target:g} does not determine {self._name}: near {root:.6g} the"
+                " price hardly moves with it. Choose another target or another term."
+            )
+        return Estimate(value=root, std_error=price_error / abs(slope))
+
+    def _prices(self, value: float) -> Array:
+        """By scrambling."""
+        if value not in self._means:
+            valuer = self.valuer(value)
+            prices = [[valuer(rates).prices.mean() for rates in each] for each in self._rates]
+            self._means[value] = np.mean(prices, axis=1)
+        return self._means[value]
+
+
+def _grid(request: SolveRequest) -> Grid:
+    loan = Variation(ValuationRequest, request).at({}).loan
+    targets, work = len(request.target_prices), path_work(loan) / 2  # One contract, not four.
+    return Grid(request.simulation, request.market.factors, loan.months_left, targets, work)
+
+
+def _run_slice(request: SolveRequest, number: int) -> GridPart:
+    grid, pilot = _grid(request), _Pilot(request, number)
+    targets = request.target_prices[grid.members(number)]
+    guesses = list(map(pilot.guess, targets))
+    valuers = list(map(pilot.valuer, guesses))
+
+    def prices(brownian: NDArray[np.float32]) -> list[Array]:
+        rates = pilot.simulate(brownian)
+        return [value(rates).prices for value in valuers]
+
+    def solution(member: int, means: Array) -> Named:
+        price = estimate(means[:, 0])
+        return {"solution": pilot.corrected(targets[member], guesses[member], price)}
+
+    return grid.draw(number, prices, solution, lambda means: [estimate(means[:, 0]).std_error])
+
+
+def _merge(request: SolveRequest, parts: Sequence[GridPart]) -> Solutions:
+    sample = _grid(request).merged(parts)
+    return Solutions(
+        solve_for=request.solve_for,
+        solutions=[
+            Solution(target_price=target, points=round(100 - target, 10), **found)
+            for target, found in zip(request.target_prices, sample.points, strict=True)
+        ],
+        paths=sample.paths,
+        converged=request.simulation.is_met(sample.worst_error),
+    )
+
+
+solve_arm = SlicedPricer(
+    lambda request, parts: _grid(request).slice_count(parts), _run_slice, _merge
+)

@@ -1,0 +1,168 @@
+"""One request with some of its terms changed: a point of a grid, or a trial of a solve."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from difflib import get_close_matches
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
+
+from app.pricing.errors import invalid
+from app.pricing.fields import Frozen, as_fraction
+from app.pricing.loans.shorthand import amended, with_defaults
+from app.pricing.loans.terms import ArmLoan, TermSheet
+
+MAX_POINTS = 1000
+
+Point = TypeVar("Point", bound=BaseModel)
+Scalar = bool | int | float | str | None
+Changes = Mapping[str, Scalar]
+
+# Null takes these away, even where a product would fill them in.
+_REMOVABLE = {
+    "periodic_cap": "periodic_cap",
+    "lifetime_cap": "max_rate",
+    "max_rate": "max_rate",
+    "min_rate": "min_rate",
+    "index_floor": "index_floor",
+    "rounding": "rounding",
+}
+
+
+def _one_spelling(given: object) -> object:
+    if not isinstance(given, Scalar) or (isinstance(given, str) and len(given) > 40):
+        raise ValueError("must be a number, a short text, true, false or null")
+    value = as_fraction(given) if isinstance(given, str) else given
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValueError("must be a finite number")
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    return given if value is None else value
+
+
+def _bounded(vary: dict[str, list[Scalar]]) -> dict[str, list[Scalar]]:
+    if (size := math.prod(map(len, vary.values()))) > MAX_POINTS:
+        raise ValueError(f"makes {size:,} points, and the limit is {MAX_POINTS:,}")
+    return dict(sorted(vary.items()))
+
+
+_Values = Annotated[
+    list[Annotated[Scalar, BeforeValidator(_one_spelling)]],
+    Field(min_length=1, max_length=MAX_POINTS),
+]
+Vary = Annotated[
+    dict[Annotated[str, Field(max_length=80)], _Values],
+    Field(min_length=1, max_length=2, examples=[{"max_rate": [0.12, 0.13]}]),
+    AfterValidator(_bounded),
+]
+
+
+class GridPoint(Frozen):
+    terms: dict[str, Scalar]
+    """The varied terms at this point."""
+
+
+def grid_terms(vary: Mapping[str, Sequence[Scalar]]) -> list[dict[str, Scalar]]:
+    """Every combination. The last name changes fastest."""
+    return [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
+
+
+class Variation(Generic[Point]):
+    """Changes apply to the loan as written, so that terms which follow another move with it."""
+
+    def __init__(self, point: type[Point], request: BaseModel) -> None:
+        self._point, self._request = point, request
+        self._written = {name: getattr(request, name) for name in point.model_fields}
+        self._paths = list(_paths_in(self._written))
+
+    def at(self, changes: Changes) -> Point:
+        """Raises pydantic's ValidationError if the changed request is not valid."""
+        fields: dict[str, Any] = dict(self._written)
+        on_loan: dict[str, Any] = {}
+        for name, value in changes.items():
+            section, *inner = self.path(name)
+            if section == "loan":
+                held = on_loan.get(inner[0], getattr(fields["loan"], inner[0]))
+                on_loan[inner[0]] = _replaced(held, inner[1:], value)
+            else:
+                fields[section] = _replaced(fields[section], inner, value)
+        loan = amended(dict(fields["loan"]), on_loan)
+        point = self._point.model_validate(fields | {"loan": loan})
+        removed = [_REMOVABLE[n] for n, new in on_loan.items() if new is None and n in _REMOVABLE]
+        if removed and loan.get("product"):
+            loan = dict(dict(point)["loan"]) | dict.fromkeys(removed)
+            return self._point.model_validate(fields | {"loan": loan})
+        return point
+
+    def checked(self, changes: Changes, field: str = "vary") -> Point:
+        """For a validator: blames the request's own field, or else the change."""
+        if len(set(map(self.path, changes))) < len(changes):
+            raise invalid(field, "names one term twice")
+        try:
+            return self.at(changes)
+        except ValidationError as error:
+            place, message = first_fault(error)
+        if self._own_fault() == (place, message):
+            raise invalid(place, message)
+        values = " and ".join(f"{name} is {json.dumps(value)}" for name, value in changes.items())
+        at_fault = [name for name in changes if ".".join(self.path(name)) == place]
+        blamed = ".".join([field, *(at_fault or list(changes))[:1]]) if field == "vary" else field
+        raise invalid(blamed, f"where {values}, {place}: {message}")
+
+    def settled_loan(self, grid: Sequence[Changes], points: Sequence[Point]) -> TermSheet:
+        """The loan spelled out as far as leaves every point as it is, so that it hashes alike."""
+        written: TermSheet = self._written["loan"]
+        terms = dict(written)
+        for spell_out in (lambda: ArmLoan(**terms), lambda: TermSheet(**with_defaults(terms))):
+            with suppress(ValidationError):
+                loan = spell_out()
+                trial = Variation(self._point, self._request.model_copy(update={"loan": loan}))
+                if all(trial.at(each) == point for each, point in zip(grid, points, strict=True)):
+                    return loan
+        return written
+
+    def path(self, name: str) -> tuple[str, ...]:
+        """A name is the end of a dotted path; the shortest path that it ends is meant."""
+        parts = tuple(name.split("."))
+        if found := [path for path in self._paths if path[-len(parts) :] == parts]:
+            return min(found, key=len)
+        nearest = get_close_matches(name.lower(), [path[-1] for path in self._paths], n=1)
+        hint = f"; did you mean {nearest[0]}?" if nearest else ""
+        raise invalid(f"vary.{ascii(name)[1:-1]}", f"is not a term of this request{hint}")
+
+    def _own_fault(self) -> tuple[str, str] | None:
+        try:
+            self.at({})
+        except ValidationError as error:
+            return first_fault(error)
+        return None
+
+
+def _paths_in(fields: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+    for name, value in fields.items():
+        if name in ("simulation", "model"):
+            continue
+        if name != "loan":
+            yield (name,)
+        if isinstance(value, BaseModel | dict):
+            yield from ((name, *inner) for inner in _paths_in(dict(value)))
+
+
+def _replaced(held: Any, path: Sequence[str], value: Scalar) -> Any:
+    if not path:
+        return value
+    fields = dict(held or {})
+    return fields | {path[0]: _replaced(fields.get(path[0]), path[1:], value)}
+
+
+def first_fault(error: ValidationError) -> tuple[str, str]:
+    first = error.errors()[0]
+    context = first.get("ctx", {})
+    place = [str(part) for part in (*first["loc"], context.get("field")) if part is not None]
+    if place[:1] in (["market"], ["prepayment"]) and len(first["loc"]) > 1:
+        del place[1]  # pydantic's tag for the member of a union.
+    message = str(context.get("error", first["msg"])).replace("Input should", "must", 1)
+    return ".".join(place), message

@@ -24,11 +24,13 @@ class Kind:
     examples: Mapping[str, Example]
     """By the name of their file in examples/. Between them they must reach every kernel."""
     pricer: Callable[[Any], BaseModel]
+    needs_warm_up: bool = True
+    """False if it runs only on kernels that another kind loads."""
 
     def warm_up(self) -> None:
         fewest_paths = {"simulation": {"paths": REPLICATES}}
         quickly = fewest_paths if "simulation" in self.request.model_fields else {}
-        for example in self.examples.values():
+        for example in self.examples.values() if self.needs_warm_up else ():
             self.pricer(self.request.model_validate(example | quickly))
 
 

@@ -86,7 +86,7 @@ class BacktestRequest(Frozen):
         else:
             stop = bisect.bisect_right(days, day)
             first = stop - 1
-        if since < days[0] or day > self._covered_until:
+        if since < days[0] or day >= self._covered_until:
             raise invalid(
                 "index_history",
                 f"runs from {days[0]} to {days[-1]}, and is needed for {min(since, day)}"
@@ -104,9 +104,11 @@ class BacktestRequest(Frozen):
 
     @cached_property
     def _covered_until(self) -> datetime.date:
-        """The last value lasts as long as the one before it did."""
-        days = self._known[0][-2:]
-        return days[-1] + min(days[-1] - days[0], datetime.timedelta(_STALE_DAYS))
+        """The first day that has no reading. The last value lasts as the one before it did."""
+        before, last = (self._known[0][:1] + self._known[0])[-2:]
+        months = min(round((last - before).days / 30.44), 12)
+        ends = max(add_months(last, months), last + datetime.timedelta(1))
+        return ends + datetime.timedelta(bool(self.index_average_months))
 
     @cached_property
     def _any_loan(self) -> ArmLoan:
@@ -131,9 +133,5 @@ class BacktestRequest(Frozen):
         later = (add_months(first, 12 * years) for years in range(1, 400))
         return [
             first,
-            *(
-                day
-                for day in later
-                if add_months(day, last_reset) - lookback <= self._covered_until
-            ),
+            *(day for day in later if add_months(day, last_reset) - lookback < self._covered_until),
         ]

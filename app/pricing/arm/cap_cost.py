@@ -12,7 +12,6 @@ from app.pricing.arm.cap_cost_terms import CapCostRequest, CapCostTerms, Scenari
 from app.pricing.arm.grid import Grid, GridPart, Named
 from app.pricing.arm.sampling import estimate, jackknife, ratio_estimate
 from app.pricing.arm.variation import GridPoint, Variation
-from app.pricing.compiled import BLOCK
 from app.pricing.fields import Estimate, Frozen
 from app.pricing.markets.rate_model import MONTH, Array
 from app.pricing.slices import SlicedPricer
@@ -32,7 +31,9 @@ class CapFigures(Frozen):
     std_dev: Estimate
     """Of that cost from path to path."""
     spread_bp: Estimate
-    """The yearly charge on the balance that is worth the cost."""
+    """The cost over the loan's annuity, with the index unchanged and no refinancing."""
+    breakeven_spread_bp: Estimate
+    """The yearly charge on the balance that recovers the cost on the simulated paths."""
     confidence_interval: Interval
     """For the mean cost."""
 
@@ -69,10 +70,12 @@ def _on_random_walk(terms: CapCostTerms) -> Callable[[NDArray[np.float32]], Arra
     steps = _latest_step(terms, coster.months)
     mean = terms.index + terms.drift * MONTH * steps[:, None]
     loading = np.float64(terms.volatility * math.sqrt(MONTH))
+    staying = CapCoster(terms.model_copy(update={"refinance_gap": math.inf}))
+    _, flat_annuity = staying.on_one_path(np.full(len(steps), terms.index))
 
     def quantities(brownian: NDArray[np.float32]) -> Array:
         cost, annuity = coster(mean + loading * brownian[0, steps])
-        return np.array([cost, cost**2, annuity])
+        return np.array([cost, cost**2, annuity, cost / flat_annuity])
 
     return quantities
 
@@ -82,8 +85,8 @@ def _scenario_cost(terms: CapCostTerms, scenario: Scenario) -> ScenarioCost:
     resets_passed = np.searchsorted(loan.resets_to_come, loan.age_months + coster.months, "right")
     values = np.array([terms.index, *scenario.index_path])
     index = values[np.minimum(resets_passed, len(values) - 1)]
-    cost, _ = coster(np.repeat(index[:, None], BLOCK, axis=1))
-    return ScenarioCost(name=scenario.name, probability=scenario.probability, cost=cost[0])
+    cost, _ = coster.on_one_path(index)
+    return ScenarioCost(name=scenario.name, probability=scenario.probability, cost=cost)
 
 
 def _figures(_: int, means: Array) -> Named:
@@ -93,7 +96,8 @@ def _figures(_: int, means: Array) -> Named:
     return {
         "cost": estimate(means[:, 0]),
         "std_dev": jackknife(means, deviation)[0],
-        "spread_bp": ratio_estimate(10_000 * means[:, 0], means[:, 2]),
+        "spread_bp": estimate(10_000 * means[:, 3]),
+        "breakeven_spread_bp": ratio_estimate(10_000 * means[:, 0], means[:, 2]),
     }
 
 

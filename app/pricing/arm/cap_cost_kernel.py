@@ -26,7 +26,8 @@ _LOWEST_RATE = -0.5  # Only so that a walk far below zero can still amortize.
 class CapCoster:
     def __init__(self, terms: CapCostTerms) -> None:
         loan, every = terms.loan, terms.payment_months or 1
-        self.months = np.arange(0, min(loan.months_left, terms.payoff_months or math.inf), every)
+        last = min(loan.months_left, terms.payoff_months or loan.months_left)
+        self.months = np.arange(0, last, every)
         """From today, to the start of each period between payments."""
         follows_index = terms.discount_rate is None
         base = (loan.margin if follows_index else terms.discount_rate) or 0.0
@@ -39,6 +40,10 @@ class CapCoster:
         """The cost and the annuity per 100 on each path, from the index by period and path."""
         state = _walk(self._contracts, self._assumptions, index)[0]
         return 100 * state["cost"], 100 * state["annuity"]
+
+    def on_one_path(self, index: Array) -> tuple[float, float]:
+        cost, annuity = self(np.repeat(index[:, None], BLOCK, axis=1))
+        return float(cost[0]), float(annuity[0])
 
 
 @kernel
@@ -81,7 +86,7 @@ def _pay(state: Any, contract: Any, terms: Any, payments_made: int, index: Array
         state.pending_annuity[path] += balance * years
         # Below zero, discounting would let a few wild paths swamp the mean.
         discount_rate = max(terms.on_index * index[path] + terms.discount_base, 0.0)
-        state.discount[path] *= (1 + discount_rate) ** -years
+        state.discount[path] /= 1 + discount_rate * years
         if payments_made >= contract.interest_only_months:
             interest = max(state.rate[path] * years, _LOWEST_RATE)
             growth = math.expm1(payments_left * math.log1p(interest))

@@ -31,7 +31,7 @@ class CapCostAssumptions(Frozen):
     cost_months: TermMonths = 12
     """Costs are added up over this long, and discounted from its end."""
     discount_rate: Annotated[float, Fraction(0, 0.4)] | None = None
-    """Compounded yearly. Absent: the fully indexed rate along the path."""
+    """Compounded as often as the loan pays. Absent: the fully indexed rate along the path."""
     discount_spread: Annotated[float, Fraction(-0.1, 0.2)] = 0.0
     """Added to the discount rate."""
 

@@ -115,10 +115,9 @@ class Variation(Generic[Point]):
     def settled_loan(self, grid: Sequence[Changes], points: Sequence[Point]) -> TermSheet:
         """The loan spelled out as far as leaves every point as it is, so that it hashes alike."""
         written: TermSheet = self._written["loan"]
-        terms = dict(written)
-        for spell_out in (lambda: ArmLoan(**terms), lambda: TermSheet(**with_defaults(terms))):
+        for model, terms in ((ArmLoan, dict(written)), (TermSheet, with_defaults(dict(written)))):
             with suppress(ValidationError):
-                loan = spell_out()
+                loan = model(**terms)
                 trial = Variation(self._point, self._request.model_copy(update={"loan": loan}))
                 if all(trial.at(each) == point for each, point in zip(grid, points, strict=True)):
                     return loan

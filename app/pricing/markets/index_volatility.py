@@ -42,8 +42,8 @@ class IndexVolatilityRequest(Frozen):
         if window[0] - _YEAR < first:
             raise invalid(
                 "months",
-                f"needs the series from {_name(window[0] - _YEAR)}, but it starts in {_name(first)}:"
-                f" it has {max(window[-1] - first - _YEAR + 1, 0)} changes to {_name(window[-1])}",
+                f"needs the series from {_name(window[0] - _YEAR)}. It starts in {_name(first)},"
+                f" and has {max(window[-1] - first - _YEAR + 1, 0)} changes to {_name(window[-1])}",
             )
         for month in window:
             for needed in {month - _YEAR, month} - levels.keys():

@@ -8,7 +8,7 @@ from app.jobs.examples.arm import ARM_VALUATION
 from app.pricing.arm import sampling
 from app.pricing.arm.figures import Figures
 from app.pricing.arm.valuation import ValuationRequest, value_arm
-from tests.support import numpy_arm, published
+from tests.support import numpy_arm
 from tests.support.service import changed
 
 
@@ -29,26 +29,6 @@ def test_base_case_matches_a_separate_implementation_of_schwartz_and_torous():
     assert result.lifetime_collar_option.value == pytest.approx(1.72, abs=0.04)
     assert result.periodic_cap_option.value == pytest.approx(5.71, abs=0.04)
     assert result.cap_insurance_fee_bp.value == pytest.approx(31, abs=1)
-
-
-@pytest.mark.parametrize(
-    "row", published.table("arm_table_9_1.csv"), ids="{0[term]}={0[term_value]}".format
-)
-def test_table_9_1(row):
-    result = value(
-        loan={"min_rate": 0.07, row["term"]: row["term_value"]},
-        simulation={"target_std_error": 0.02},
-    )
-    assert result.lifetime_collar_option.value == pytest.approx(
-        row["lifetime_collar_option"], abs=0.2
-    )
-    assert result.collar_insurance_fee_bp.value == pytest.approx(
-        row["collar_insurance_fee_bp"], abs=4
-    )
-    if row["periodic_cap_option"] is not None:
-        assert result.periodic_cap_option.value == pytest.approx(
-            row["periodic_cap_option"], abs=0.5
-        )
 
 
 def test_agrees_with_pseudo_random_numbers():

@@ -1,17 +1,27 @@
 """Runs one slice of a job, and moves the job on when it was the last."""
 
 import logging
+from typing import Any, NamedTuple
 
+from pydantic import BaseModel
 from redis import RedisError
 
 from app.jobs.kinds import JOB_KINDS
+from app.jobs.kinds.kind import JobKind
 from app.jobs.store import Claim, JobStore
 from app.pricing.errors import PricingError
+from app.pricing.slices import BatchedPricer, SlicedPricer
 from app.pricing.version import MODEL_VERSION
 
 MAX_DELIVERIES = 3
 
 log = logging.getLogger(__name__)
+
+
+class _Slice(NamedTuple):
+    job_id: str
+    number: int
+    input_json: str
 
 
 def run_slice(store: JobStore, timeout_seconds: float, job_id: str, number: int) -> None:
@@ -50,16 +60,10 @@ def _attempt(store: JobStore, claim: Claim, job_id: str, number: int) -> str | N
     """Why the job cannot go on, if it cannot."""
     kind = JOB_KINDS[claim.kind]
     try:
-        request = kind.request.model_validate_json(claim.request_json)
-        part = kind.pricer.run_slice(request, number)
-        stored = store.store_part(job_id, number, part.model_dump_json())
-        if stored:
-            parts = [kind.part.model_validate_json(part_json) for part_json in stored]
-            needed = kind.pricer.slice_count(request, parts)
-            if needed > len(parts):
-                store.extend(job_id, len(parts), needed)
-            else:
-                store.succeed(job_id, kind.pricer.merge(request, parts).model_dump_json())
+        if isinstance(kind.pricer, BatchedPricer):
+            _run_batch(store, kind, kind.pricer, _Slice(job_id, number, claim.request_json))
+        else:
+            _run_share(store, kind, kind.pricer, _Slice(job_id, number, claim.request_json))
     except RedisError:
         raise
     except PricingError as error:
@@ -68,3 +72,32 @@ def _attempt(store: JobStore, claim: Claim, job_id: str, number: int) -> str | N
         log.exception("Job %s, slice %d failed.", job_id, number)
         return f"The pricer raised {type(error).__name__}. The worker's log has the details."
     return None
+
+
+def _run_share(
+    store: JobStore, kind: JobKind, pricer: SlicedPricer[Any, Any, Any], work: _Slice
+) -> None:
+    request = kind.request.model_validate_json(work.input_json)
+    part = pricer.run_slice(request, work.number)
+    if parts := _parts(kind, store.store_part(work.job_id, work.number, part.model_dump_json())):
+        needed = pricer.slice_count(request, parts)
+        if needed > len(parts):
+            store.extend(work.job_id, len(parts), needed, kind.is_bulk)
+        else:
+            store.succeed(work.job_id, pricer.merge(request, parts).model_dump_json())
+
+
+def _run_batch(
+    store: JobStore, kind: JobKind, pricer: BatchedPricer[Any, Any, Any, Any], work: _Slice
+) -> None:
+    part = pricer.run_batch(pricer.batch.model_validate_json(work.input_json))
+    part_json, foreseen = part.model_dump_json(), pricer.batches_foreseen(part)
+    if parts := _parts(kind, store.store_part(work.job_id, work.number, part_json, foreseen)):
+        if further := list(pricer.further_batches(parts)):
+            store.extend(work.job_id, len(parts), len(parts) + len(further), kind.is_bulk, further)
+        else:
+            store.succeed(work.job_id, pricer.merge_json(parts))
+
+
+def _parts(kind: JobKind, stored: list[str] | None) -> list[BaseModel]:
+    return [kind.part.model_validate_json(part_json) for part_json in stored or ()]

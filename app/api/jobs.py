@@ -1,17 +1,20 @@
 """Submitting, following, listing and cancelling jobs."""
 
+import asyncio
 import hashlib
 import operator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial, reduce
 from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import APIRouter, Header, Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, SkipValidation
 
-from app.api.csv_response import CsvResponse, csv_download
+from app.api.csv_response import CsvResponse
 from app.api.dependencies import Store, Watcher
-from app.api.json_body import BulkJsonRoute, JsonRoute
+from app.api.json_body import BulkJsonRoute, DeferredJsonRoute, JsonRoute, validated
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
 from app.api.problems import ApiError, documented
 from app.api.waiting import seconds_to_wait
@@ -19,6 +22,7 @@ from app.jobs.kinds import JOB_KINDS
 from app.jobs.kinds.kind import JobKind
 from app.jobs.records import Job, JobPage, Status
 from app.jobs.store import StoredJob
+from app.jobs.tables import csv_text, parsed
 
 Found = TypeVar("Found")
 
@@ -34,6 +38,10 @@ _JOB_OF: dict[str, Any] = {name: Job[kind.result] for name, kind in JOB_KINDS.it
 _ANY_JOB = reduce(operator.or_, _JOB_OF.values())
 _ANY_REQUEST: Any = reduce(operator.or_, (kind.request for kind in JOB_KINDS.values()))
 
+# Validated, a body takes many times its size in memory, so large ones go one at a time.
+_LARGE_BODY_BYTES = 2**22
+_LARGE_BODY_THREAD = ThreadPoolExecutor(1, "large-body")
+
 router = APIRouter(
     prefix="/v1/jobs", tags=["jobs"], route_class=JsonRoute, responses=documented(422, 503)
 )
@@ -46,7 +54,7 @@ def _add_submit_route(kind: JobKind) -> None:
         router.add_api_route,
         f"/{kind.name}",
         methods=["POST"],
-        route_class_override=BulkJsonRoute if kind.is_bulk else JsonRoute,
+        route_class_override=BulkJsonRoute if kind.is_bulk else DeferredJsonRoute,
         operation_id=f"submit_{kind.name.replace('-', '_')}",
         summary=kind.summary,
         status_code=202,
@@ -59,12 +67,14 @@ def _add_submit_route(kind: JobKind) -> None:
     )
 
     async def submit(
-        request: body_of(kind),  # type: ignore[valid-type]
+        body: body_of(kind, SkipValidation),  # type: ignore[valid-type]
         store: Store,
         watcher: Watcher,
         prefer: Prefer = None,
     ) -> Response:
-        job_id, is_new = await run_in_threadpool(store.submit, kind, request)
+        job_id, is_new = await _off_the_loop(
+            lambda: store.submit(kind, validated(kind.request, body)), len(body)
+        )
         job = _found(await watcher.get(job_id, seconds_to_wait(prefer)))
         response = _job_response(job, 200 if job.summary.status is Status.SUCCEEDED else 202)
         response.headers["Location"] = f"{router.prefix}/{job_id}"
@@ -128,7 +138,16 @@ def get_job_result_csv(job_id: JobId, store: Store) -> Response:
     summary, result_json = _found(store.get(job_id))
     if result_json is None:
         raise ApiError(409, f"The job has no result: its status is {summary.status}.")
-    return csv_download(JOB_KINDS[summary.kind].table, result_json, f"{summary.kind}-{summary.id}")
+    kind = JOB_KINDS[summary.kind]
+    text = csv_text(kind.table(parsed(result_json, kind.long_list)))
+    disposition = f'attachment; filename="{kind.name}-{summary.id}.csv"'
+    return CsvResponse(text, headers={"Content-Disposition": disposition})
+
+
+async def _off_the_loop(work: Callable[[], Found], body_bytes: int) -> Found:
+    if body_bytes > _LARGE_BODY_BYTES:
+        return await asyncio.wrap_future(_LARGE_BODY_THREAD.submit(work))
+    return await run_in_threadpool(work)
 
 
 def _found(stored: Found | None) -> Found:

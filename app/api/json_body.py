@@ -6,9 +6,11 @@ from collections.abc import Callable, Coroutine
 from typing import Any
 
 from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
+from pydantic import BaseModel, ValidationError
 
-from app.api.field_errors import printable
+from app.api.field_errors import MAX_ERRORS, printable
 from app.api.problems import ApiError, unprocessable
 from app.problem import FieldError
 from app.settings import Settings
@@ -17,22 +19,38 @@ Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
 class JsonRoute(APIRoute):
-    def body_limit(self, settings: Settings) -> int:
-        return settings.max_body_bytes
-
     def get_route_handler(self) -> Handler:
         handle = super().get_route_handler()
 
         async def handle_json(request: Request) -> Response:
             _treat_as_json(request)
-            return await handle(_JsonRequest(request, self.body_limit(request.app.state.settings)))
+            return await handle(self.reader(request, request.app.state.settings))
 
         return handle_json if self.body_field else handle
 
+    def reader(self, request: Request, settings: Settings) -> Request:
+        return _JsonRequest(request, settings.max_body_bytes)
 
-class BulkJsonRoute(JsonRoute):
-    def body_limit(self, settings: Settings) -> int:
-        return settings.max_bulk_body_bytes
+
+class DeferredJsonRoute(JsonRoute):
+    """Its endpoint gets the body's bytes, to pass to `validated` away from the event loop."""
+
+    def reader(self, request: Request, settings: Settings) -> Request:
+        return _UnparsedRequest(request, settings.max_body_bytes)
+
+
+class BulkJsonRoute(DeferredJsonRoute):
+    def reader(self, request: Request, settings: Settings) -> Request:
+        return _UnparsedRequest(request, settings.max_bulk_body_bytes)
+
+
+def validated(model: type[BaseModel], body: bytes) -> BaseModel:
+    """Refuses a body just as a route that leaves it to FastAPI does."""
+    try:
+        return model.model_validate(_parsed(body))
+    except ValidationError as failure:
+        errors = failure.errors(include_url=False, include_input=False)[:MAX_ERRORS]
+    raise RequestValidationError([{**each, "loc": ("body", *each["loc"])} for each in errors])
 
 
 def _treat_as_json(request: Request) -> None:
@@ -63,18 +81,26 @@ class _JsonRequest(Request):
         return self._body
 
     async def json(self) -> Any:
-        body = await self.body()
-        try:
-            return _DECODER.decode(body.decode(json.detect_encoding(body)))
-        except json.JSONDecodeError as error:
-            message = f"is not JSON: {error.msg} (line {error.lineno}, column {error.colno})"
-        except UnicodeDecodeError:
-            message = "is not text in UTF-8 or UTF-16"
-        except RecursionError:
-            message = "is nested too deeply"
-        except ValueError:
-            message = "holds a number with too many digits"
-        raise unprocessable([FieldError(field="body", message=message)])
+        return _parsed(await self.body())
+
+
+class _UnparsedRequest(_JsonRequest):
+    async def json(self) -> bytes:
+        return await self.body()
+
+
+def _parsed(body: bytes) -> Any:
+    try:
+        return _DECODER.decode(body.decode(json.detect_encoding(body)))
+    except json.JSONDecodeError as error:
+        message = f"is not JSON: {error.msg} (line {error.lineno}, column {error.colno})"
+    except UnicodeDecodeError:
+        message = "is not text in UTF-8 or UTF-16"
+    except RecursionError:
+        message = "is nested too deeply"
+    except ValueError:
+        message = "holds a number with too many digits"
+    raise unprocessable([FieldError(field="body", message=message)])
 
 
 def _check_size(size: int, limit: int) -> None:

@@ -17,9 +17,9 @@ CACHE_HEADER = {
 }
 
 
-def body_of(kind: Kind) -> Any:
+def body_of(kind: Kind, *markers: object) -> Any:
     examples: Any = {name: {"value": example} for name, example in kind.examples.items()}
-    return Annotated[kind.request, Body(openapi_examples=examples)]
+    return Annotated[kind.request, *markers, Body(openapi_examples=examples)]
 
 
 def refuse_other_kinds(router: APIRouter, known: Iterable[str]) -> None:

@@ -9,12 +9,17 @@ from redis import Redis
 NAMESPACE = "mortgage-pricer:queue"
 BROKER_PREFIX = NAMESPACE + ":"
 
-# Most urgent first, so that a broker's single loan never waits behind bulk work.
-QUEUES = SINGLE, BULK = "single", "bulk"
+# Most urgent first. A broker's single loan never waits behind bulk work, and neither a precise
+# valuation, a sweep nor a few loans wait behind a whole tape.
+QUEUES = SINGLE, BULK, LONG = "single", "bulk", "long"
+
+_FEW_SLICES = 8
 
 
 def queue_for(slices: int, is_bulk: bool = False) -> str:
-    return BULK if is_bulk or slices > 1 else SINGLE
+    if is_bulk:
+        return BULK if slices <= _FEW_SLICES else LONG
+    return SINGLE if slices == 1 else BULK
 
 
 def actor_name(queue: str) -> str:

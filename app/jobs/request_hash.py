@@ -6,10 +6,33 @@ from pydantic import BaseModel
 
 from app.pricing.version import MODEL_VERSION
 
+_PIECE = 500
+
 
 def canonical_json(request: BaseModel) -> str:
     """The request as understood: defaults filled in, one order of keys, one spelling of numbers."""
     return request.model_dump_json(exclude_none=True)
+
+
+def canonical_json_in_pieces(request: BaseModel) -> str:
+    """The same text. pydantic holds the GIL while it writes, so a long list takes many calls."""
+    members = []
+    for name in type(request).model_fields:
+        value = getattr(request, name)
+        if isinstance(value, list) and len(value) > _PIECE:
+            opening = f'"{name}":['
+            pieces = (
+                _member(request.model_copy(update={name: value[start : start + _PIECE]}), name)
+                for start in range(0, len(value), _PIECE)
+            )
+            members.append(f"{opening}{','.join(piece[len(opening) : -1] for piece in pieces)}]")
+        else:
+            members.append(_member(request, name))
+    return f"{{{','.join(filter(None, members))}}}"
+
+
+def _member(request: BaseModel, name: str) -> str:
+    return request.model_dump_json(include={name}, exclude_none=True)[1:-1]
 
 
 def request_hash(kind: str, canonical: str) -> str:

@@ -1,7 +1,9 @@
 -- Every change to a job, each made atomically. docs/architecture.md lists the keys.
--- KEYS[1] is the prefix of all of them; ARGV[1] names a command, and the rest are its arguments.
+-- KEYS[1] is the prefix of all of them; ARGV[1] names a command and ARGV[2] counts its arguments.
+-- After those come any batches, which may be more than Lua can pass to a function.
 
 local prefix = KEYS[1]
+local last_argument = 2 + ARGV[2]
 local FORMAT = 1
 local STATUSES = {'queued', 'running', 'succeeded', 'failed', 'cancelled'}
 
@@ -39,6 +41,13 @@ local function advance_progress(job, done, slices)
   redis.call('HSET', record(job.id), 'progress', math.max(job.progress, done / slices))
 end
 
+local function store_batches(id, first_number)
+  for position = last_argument + 1, #ARGV do
+    local number = first_number + position - last_argument - 1
+    redis.call('HSET', work(id), 'batch:' .. number, ARGV[position])
+  end
+end
+
 local commands = {}
 
 -- Returns 1 when a new run is to start, and 0 when one is under way or has succeeded.
@@ -53,6 +62,7 @@ function commands.submit(id, kind, model_version, request, slices, queue)
   redis.call('HSET', record(id), 'format', FORMAT, 'kind', kind, 'model_version', model_version,
     'request', request, 'status', 'queued', 'progress', 0, 'created_at', created_at,
     'slices', slices, 'done', 0, 'worked', 0)
+  store_batches(id, 0)
   redis.call('ZADD', index(kind, 'queued'), created_at, id)
   mark_sent(id, queue)
   return 1
@@ -60,7 +70,7 @@ end
 
 -- Returns nothing when the slice needs no worker: a duplicate, or part of a job that has ended.
 function commands.claim(id, number, lease)
-  local job = read(id, 'model_version', 'request', 'slices', 'done', 'worked', 'queue', 'sent_at')
+  local job = read(id, 'model_version', 'slices', 'done', 'worked', 'queue', 'sent_at')
   if not job.is_live or tonumber(number) >= tonumber(job.slices) then return nil end
   -- A stored slice is claimed again when its worker died before it could merge the job.
   local is_stored = redis.call('HEXISTS', work(id), 'part:' .. number)
@@ -73,11 +83,13 @@ function commands.claim(id, number, lease)
   if job.status == 'queued' then move(job, 'running', 'started_at', whole(now)) end
   redis.call('ZADD', active, whole(now), id)
   redis.call('ZADD', reached, 'GT', job.sent_at, job.queue)
-  return {job.kind, job.model_version, job.request, deliveries, tonumber(job.worked)}
+  local input = redis.call('HGET', work(id), 'batch:' .. number)
+    or redis.call('HGET', record(id), 'request')
+  return {job.kind, job.model_version, input, deliveries, tonumber(job.worked)}
 end
 
--- Returns every part, in order, once all the planned slices have one.
-function commands.store_part(id, number, part)
+-- Returns the number of slices, once all that are planned have a part.
+function commands.store_part(id, number, part, slices_foreseen)
   local job = read(id, 'slices', 'progress')
   local slices = tonumber(job.slices)
   if not job.is_live or tonumber(number) >= slices then return nil end
@@ -86,21 +98,17 @@ function commands.store_part(id, number, part)
   local claimed_at = redis.call('HGET', work(id), 'claimed_at:' .. number) or now
   redis.call('HINCRBY', record(id), 'worked', whole(math.max(now - claimed_at, 0)))
   redis.call('ZADD', active, whole(now), id)
-  if done < slices then
-    advance_progress(job, done, slices)
-    return nil
-  end
-  local parts = {}
-  for position = 1, slices do
-    parts[position] = redis.call('HGET', work(id), 'part:' .. (position - 1))
-  end
-  return parts
+  if done == slices then return slices end
+  local foreseen = redis.call('HINCRBYFLOAT', work(id), 'foreseen', added * slices_foreseen)
+  advance_progress(job, done, slices + foreseen)
 end
 
 function commands.extend(id, planned, slices, queue)
   local job = read(id, 'slices', 'done', 'progress')
   if not job.is_live or job.slices ~= planned then return 0 end
   redis.call('HSET', record(id), 'slices', slices)
+  redis.call('HDEL', work(id), 'foreseen')
+  store_batches(id, planned)
   advance_progress(job, job.done, slices)
   mark_sent(id, queue)
   return 1
@@ -112,7 +120,7 @@ function commands.finish(id, status, retention_seconds, channel, ...)
   if not job.is_live then return end
   move(job, status, 'finished_at', whole(now), ...)
   redis.call('EXPIRE', record(id), retention_seconds)
-  redis.call('DEL', work(id))
+  redis.call('UNLINK', work(id))
   redis.call('ZREM', active, id)
   redis.call('PUBLISH', channel, id)
 end
@@ -157,4 +165,4 @@ function commands.live_workers()
   return redis.call('ZRANGEBYSCORE', workers, '(' .. whole(now), '+inf')
 end
 
-return commands[ARGV[1]](unpack(ARGV, 2))
+return commands[ARGV[1]](unpack(ARGV, 3, last_argument))

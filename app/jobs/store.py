@@ -13,7 +13,8 @@ from app.jobs.kinds import JOB_KINDS
 from app.jobs.kinds.kind import JobKind
 from app.jobs.queue import BROKER_PREFIX, JobQueue, queue_for
 from app.jobs.records import JobPage, JobSummary, Status
-from app.jobs.request_hash import canonical_json, request_hash
+from app.jobs.request_hash import canonical_json, canonical_json_in_pieces, request_hash
+from app.pricing.slices import BatchedPricer
 from app.pricing.version import MODEL_VERSION
 
 PREFIX = "mortgage-pricer:"
@@ -29,6 +30,8 @@ _MICROSECONDS = 1_000_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TIMES = ("created_at", "started_at", "finished_at")
 _SUMMARY_FIELDS = ("kind", "status", "progress", "model_version", "error", *_TIMES)
+_NEEDS_NO_RUN = (Status.QUEUED, Status.RUNNING, Status.SUCCEEDED)
+_PARTS_A_READ = 32
 _SCRIPT = resources.files(__package__).joinpath("store.lua").read_text()
 
 
@@ -41,6 +44,7 @@ class Claim(NamedTuple):
     kind: str
     model_version: str
     request_json: str
+    """Or the slice's own batch, for a kind that has them."""
     deliveries: int
     seconds_worked: float
 
@@ -54,11 +58,19 @@ class JobStore:
 
     def submit(self, kind: JobKind, request: BaseModel) -> tuple[str, bool]:
         """The job's id, and whether this call started a run."""
-        canonical = canonical_json(request)
+        canonical = (canonical_json_in_pieces if kind.is_bulk else canonical_json)(request)
         job_id = request_hash(kind.name, canonical)
-        slices = kind.pricer.slice_count(request, ())
+        if kind.is_bulk and self._redis.hget(_record(job_id), "status") in _NEEDS_NO_RUN:
+            return job_id, False  # The script would say so too, but only after a long upload.
+        if isinstance(kind.pricer, BatchedPricer):
+            batches = list(map(canonical_json, kind.pricer.first_batches(request)))
+            slices = len(batches)
+        else:
+            batches, slices = [], kind.pricer.slice_count(request, ())
         queue = queue_for(slices, kind.is_bulk)
-        is_new = self._run("submit", job_id, kind.name, MODEL_VERSION, canonical, slices, queue)
+        is_new = self._run(
+            "submit", job_id, kind.name, MODEL_VERSION, canonical, slices, queue, batches=batches
+        )
         if is_new:
             self._queue.send(queue, job_id, range(slices))
         return job_id, bool(is_new)
@@ -95,13 +107,29 @@ class JobStore:
         claimed = self._run("claim", job_id, number, LEASE_SECONDS * _MICROSECONDS)
         return Claim._make([*claimed[:-1], claimed[-1] / _MICROSECONDS]) if claimed else None
 
-    def store_part(self, job_id: str, number: int, part_json: str) -> list[str] | None:
+    def store_part(
+        self, job_id: str, number: int, part_json: str, slices_foreseen: float = 0
+    ) -> list[str] | None:
         """Every part in order, if all the planned slices now have one."""
-        return cast(list[str] | None, self._run("store_part", job_id, number, part_json))
+        slices = self._run("store_part", job_id, number, part_json, slices_foreseen) or 0
+        # Read apart from the script, and a few at a time, so that Redis serves others meanwhile.
+        names = [f"part:{each}" for each in range(slices)]
+        parts: list[Any] = []
+        for start in range(0, slices, _PARTS_A_READ):
+            some = self._redis.hmget(f"{PREFIX}work:{job_id}", names[start : start + _PARTS_A_READ])
+            parts += cast(list[str | None], some)
+        return parts if parts and None not in parts else None  # They go when the job ends.
 
-    def extend(self, job_id: str, planned: int, slices: int) -> None:
-        queue = queue_for(slices)
-        if self._run("extend", job_id, planned, slices, queue):
+    def extend(
+        self,
+        job_id: str,
+        planned: int,
+        slices: int,
+        is_bulk: bool = False,
+        batches: Sequence[BaseModel] = (),
+    ) -> None:
+        queue, added = queue_for(slices, is_bulk), list(map(canonical_json, batches))
+        if self._run("extend", job_id, planned, slices, queue, batches=added):
             self._queue.send(queue, job_id, range(planned, slices))
 
     def succeed(self, job_id: str, result_json: str) -> None:
@@ -132,8 +160,8 @@ class JobStore:
     def _finish(self, job_id: str, status: Status, *fields: str) -> None:
         self._run("finish", job_id, status, self._retention_seconds, ENDED_CHANNEL, *fields)
 
-    def _run(self, command: str, *arguments: str | float) -> Any:
-        return self._script(keys=[PREFIX], args=[command, *arguments])
+    def _run(self, command: str, *arguments: str | float, batches: Sequence[str] = ()) -> Any:
+        return self._script(keys=[PREFIX], args=[command, len(arguments), *arguments, *batches])
 
 
 def _record(job_id: str) -> str:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -26,6 +27,29 @@ def record_rows(records: Iterable[dict[str, Any]]) -> Rows:
     flat = [dict(_cells(record, "")) for record in records]
     header = list(dict.fromkeys(name for cells in flat for name in cells))
     return [header, *([cells.get(name) for name in header] for cells in flat)]
+
+
+def rows_under(header: list[str], records: Iterable[dict[str, Any]]) -> Rows:
+    """As `record_rows`, but with these columns, and never holding more than one record."""
+    flat = (dict(_cells(record, "")) for record in records)
+    return [header, *([cells.get(name) for name in header] for cells in flat)]
+
+
+def parsed(result_json: str, long_list: str | None) -> dict[str, Any]:
+    """A stored result. Its last field, if named, is parsed a record at a time as it is read."""
+    if long_list is None:
+        return dict(json.loads(result_json))
+    opening = f'"{long_list}":['
+    start = result_json.index(opening) + len(opening)
+    return dict(json.loads(result_json[:start] + "]}")) | {long_list: _records(result_json, start)}
+
+
+def _records(text: str, position: int) -> Iterator[dict[str, Any]]:
+    decoder = json.JSONDecoder()
+    while text[position] != "]":
+        record, position = decoder.raw_decode(text, position)
+        position += text[position] == ","
+        yield record
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:

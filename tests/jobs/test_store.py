@@ -15,6 +15,7 @@ from app.jobs.store import JobStore
 from app.pricing.arm.sampling import MAX_POINTS, REPLICATES
 from app.pricing.errors import PricingError
 from tests.support.service import changed, eventually
+from tests.support.tapes import portfolio, simulated_loans
 from workers import slice_runner
 
 KIND = JOB_KINDS["arm-valuation"]
@@ -70,6 +71,23 @@ def test_a_bulk_kind_keeps_even_one_slice_off_the_single_queue(redis, store, new
     bulk_kind = dataclasses.replace(KIND, is_bulk=True)
     job_id, _ = store.submit(bulk_kind, KIND.request(**new_request()))
     assert take_messages(redis, "bulk") == [(job_id, 0)]
+
+
+def test_a_slice_of_a_tape_reads_only_its_own_loans_and_waits_behind_other_work(redis, store):
+    tape = JOB_KINDS["portfolio"]
+    job_id, _ = store.submit(tape, tape.request(**portfolio(simulated_loans(1000))))
+    messages = take_messages(redis, "long")
+    batches = [json.loads(store.claim(*message).request_json)["loans"] for message in messages]
+    assert [int(position) for loans in batches for position in loans] == list(range(1000))
+    store.cancel(job_id)
+    assert not redis.keys("*work:*")
+
+
+def test_progress_allows_for_the_slices_that_are_foreseen(store, submit):
+    job_id, _ = submit(2)
+    for _ in range(2):
+        store.store_part(job_id, 0, "{}", slices_foreseen=8)
+    assert store.get(job_id).summary.progress == pytest.approx(0.1)
 
 
 @pytest.mark.usefixtures("no_lease")

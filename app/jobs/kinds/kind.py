@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from app.jobs.examples import Example
 from app.jobs.tables import Table
 from app.pricing.arm.sampling import REPLICATES
-from app.pricing.slices import SlicedPricer
+from app.pricing.slices import BatchedPricer, SlicedPricer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,11 +38,13 @@ class Kind:
 class JobKind(Kind):
     family: ClassVar[str] = "jobs"
 
-    pricer: SlicedPricer[Any, Any, Any]
+    pricer: SlicedPricer[Any, Any, Any] | BatchedPricer[Any, Any, Any, Any]
     part: type[BaseModel]
     table: Table
     is_bulk: bool = False
     """Its body may be as large as a file, and even one slice of it waits behind single loans."""
+    long_list: str | None = None
+    """The result's last field, where that is a list too long to parse at once for `table`."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.pricing.arm.loan_state import LOAN_STATE, open_month, originate, record
+from app.pricing.arm.aligned import aligned_rows
+from app.pricing.arm.loan_state import LOAN_ROWS, LOAN_STATE, open_month, originate, record
 from app.pricing.compiled import BLOCK, by_path, inlined, kernel
 from app.pricing.markets.rate_model import MONTH, Array
 from app.pricing.vector_math import exp, small_exprel
@@ -20,6 +21,7 @@ from app.pricing.vector_math import exp, small_exprel
 _POOL_STATE = by_path(
     "hazard", "staying", "survival", "weight", "on_balance", "on_repayment", "hurdle", "life"
 )
+_POOL_ROWS = len(_POOL_STATE.names or ())
 
 
 @kernel
@@ -38,7 +40,8 @@ def value_block(
     Whatever is still owed after the last month is paid then, which the form above implies.
     """
     months = len(baseline_hazard)
-    loans, pools = np.zeros(len(contracts), LOAN_STATE), np.zeros(1, _POOL_STATE)
+    loans = aligned_rows(len(contracts) * LOAN_ROWS).view(LOAN_STATE)
+    pools = aligned_rows(_POOL_ROWS).view(_POOL_STATE)
     history = np.empty(((months + 11) // 12, 3, BLOCK))
     pool: Any = pools[0]
     first_loan: Any = loans[0]

@@ -22,13 +22,15 @@ from app.pricing.vector_math import small_exprel
 LOAN_STATE = by_path(
     "rate", "monthly_rate", "balance", "repayment", "annuity", "premium", "payment"
 )
+LOAN_ROWS = len(LOAN_STATE.names or ())
 
 
 @inlined
 def originate(loan: Any, contract: Any) -> None:
-    loan.rate[:] = contract.opening_rate
-    loan.payment[:] = contract.opening_payment
-    loan.balance[:] = 1
+    for path in range(BLOCK):
+        loan.rate[path], loan.payment[path] = contract.opening_rate, contract.opening_payment
+        loan.balance[path] = 1
+        loan.repayment[path] = loan.annuity[path] = loan.premium[path] = 0
 
 
 @inlined
@@ -49,6 +51,19 @@ def open_month(loan: Any, contract: Any, month: int, index: Array, continuous: b
         _reamortize(loan, contract.term_months - made)
     if has_cap:
         _hold_payment(loan, contract, made, continuous)
+
+
+@inlined
+def months_to_next_change(contract: Any, payments_made: int) -> int:
+    """How long until `open_month` has anything to do again, or the loan matures."""
+    since_first = payments_made - contract.fixed_months
+    to_reset = contract.reset_months - since_first % contract.reset_months
+    months = min(
+        contract.term_months - payments_made, to_reset if since_first >= 0 else -since_first
+    )
+    if payments_made < contract.interest_only_months:
+        return int(min(months, contract.interest_only_months - payments_made))
+    return 1 if contract.payment_cap < np.inf else int(months)
 
 
 @inlined

@@ -1,0 +1,47 @@
+"""What a portfolio is worth, loan by loan and in all."""
+
+from app.pricing.arm.figures import AS_WRITTEN, Figures, figures_of
+from app.pricing.arm.sampling import ratio_estimate
+from app.pricing.arm.tape import FailedLoan
+from app.pricing.arm.tape_valuer import RATE_SHIFT, RATES_DOWN, RATES_UP
+from app.pricing.fields import Estimate, Frozen
+from app.pricing.markets.rate_model import Array
+
+
+class HoldingFigures(Figures):
+    duration: Estimate
+    """Effective, in years: from rates and index 25 bp down and up, all along each path."""
+    balance: float
+    """Owed today."""
+
+
+class LoanValue(HoldingFigures):
+    id: str
+    paths: int
+    converged: bool
+    """False when the path limit came before the target error. The errors are right either way."""
+
+
+class Total(HoldingFigures):
+    """The valued loans as one pool, each weighted by its balance."""
+
+    loans_valued: int
+    loans_left_out: int
+    """Those with an `error`."""
+
+
+class Portfolio(Frozen):
+    total: Total
+    paths: int
+    """The most that any loan ran."""
+    converged: bool
+    """Whether every valued loan did."""
+    loans: list[LoanValue | FailedLoan]
+    """In the order of the request."""
+
+
+def holding_figures(means: Array) -> dict[str, Estimate]:
+    """From a loan's or a pool's quantities, by replicate."""
+    slope = (means[:, RATES_DOWN] - means[:, RATES_UP]) / (2 * RATE_SHIFT)
+    duration = ratio_estimate(slope, means[:, AS_WRITTEN])
+    return figures_of(means[:, :RATES_DOWN]) | {"duration": duration}

@@ -12,6 +12,7 @@ from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 from app.pricing.cwm.contracts import contract_rows, price_contracts
 from app.pricing.cwm.payments import Array
 from app.pricing.cwm.quote import QuotePair, priced_fields
+from app.pricing.cwm.records import Records, ShapedLike
 from app.pricing.cwm.terms import (
     CwmLoan,
     CwmTerms,
@@ -133,7 +134,7 @@ class RateSheetPoint(QuotePair, _Terms):
 
 
 class RateSheet(Frozen):
-    points: list[RateSheetPoint]
+    points: Annotated[Records, ShapedLike(RateSheetPoint)]
     """In the order of the values given. The name latest in the alphabet changes fastest."""
     model_version: str
 
@@ -142,13 +143,12 @@ def draw_rate_sheet(request: RateSheetRequest) -> RateSheet:
     inputs = _columns(request)
     cwm = _price(inputs, inputs["workout_share"]).tolist()
     frm = _price(inputs, 0.0).tolist()
+    quotes = map(priced_fields, inputs["principal"].tolist(), cwm, frm)
     combinations = itertools.product(*request.vary.values())
-    points: Any = (
-        {"terms": dict(zip(request.vary, values, strict=True)), **priced_fields(*priced)}
-        for values, *priced in zip(
-            combinations, inputs["principal"].tolist(), cwm, frm, strict=True
-        )
-    )
+    points = [
+        {"terms": dict(zip(request.vary, values, strict=True)), **quote}
+        for values, quote in zip(combinations, quotes, strict=True)
+    ]
     return RateSheet(points=points, model_version=MODEL_VERSION)
 
 
@@ -173,4 +173,4 @@ def _price(inputs: Inputs, workout_share: float | Array) -> Array:
     for model in np.unique(inputs["default_model"]).tolist():
         chosen = inputs["default_model"] == model
         priced[chosen] = price_contracts(contracts[chosen], model)
-    return priced
+    return np.asarray_chkfinite(priced)

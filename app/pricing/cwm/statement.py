@@ -1,7 +1,7 @@
 """A CWM month by month on a given house price history: Shiller et al. (2017), sections 2 and 3."""
 
 import datetime
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -10,6 +10,7 @@ from app.pricing.cwm.contracts import PENALTY, WORKOUT_SHARE, aged, promise_of, 
 from app.pricing.cwm.house_prices import PriceHistory, PriceSeries
 from app.pricing.cwm.payments import Array
 from app.pricing.cwm.quote import QuotePair, contract_pair, pair_fields
+from app.pricing.cwm.records import Records, ShapedLike, records
 from app.pricing.cwm.terms import CwmLoan, CwmTerms
 from app.pricing.dates import Date, add_months
 from app.pricing.errors import invalid
@@ -78,7 +79,7 @@ class StatementMonth(Frozen):
 
 
 class Statement(QuotePair):
-    months: list[StatementMonth]
+    months: Annotated[Records, ShapedLike(StatementMonth)]
     warnings: list[str]
     model_version: str
 
@@ -89,22 +90,24 @@ def draw_statement(request: StatementRequest) -> Statement:
     index = history.levels[latest] / history.levels[latest[0]]
     quote = pair_fields(request)
     cwm, frm = contract_pair(request)
-    columns = {
+    columns: dict[str, Any] = {
         "month": range(len(dates)),
         "date": dates,
-        "index": index.tolist(),
-        "home_value": (request.loan.home_value * index).tolist(),
+        "index": index,
+        "home_value": request.loan.home_value * index,
         "cwm": _accounts(request.loan, cwm, quote["cwm"], index),
         "frm": _accounts(request.loan, frm, quote["frm"], index),
     }
     warnings = _staleness(dates, [history.dates[each] for each in latest])
     return Statement(
-        **quote, months=_records(columns), warnings=warnings, model_version=MODEL_VERSION
+        **quote, months=records(columns), warnings=warnings, model_version=MODEL_VERSION
     )
 
 
 def statement_is_heavy(request: StatementRequest) -> bool:
-    return request.default_model == "pde" or len(request.series) > 120
+    years_covered = request.series[-1].date.year - request.origination_date.year
+    is_long = min(years_covered, request.loan.term_months / 12) > 15 or len(request.series) > 500
+    return is_long or request.default_model == "pde"
 
 
 def _dates_and_observations(
@@ -118,7 +121,7 @@ def _dates_and_observations(
     return dates[: len(due)], (np.searchsorted(observed, due, side="right") - 1).tolist()
 
 
-def _accounts(loan: CwmLoan, contract: Array, quote: dict[str, float], index: Array) -> list[Any]:
+def _accounts(loan: CwmLoan, contract: Array, quote: dict[str, float], index: Array) -> Records:
     promise, flow = promise_of(contract), quote["payment_flow"]
     later = aged(contract, len(index))
     with_prepayment = flow * promised_values(later, index)
@@ -143,17 +146,13 @@ def _accounts(loan: CwmLoan, contract: Array, quote: dict[str, float], index: Ar
         "maximum_payoff": (1 + promise.penalty) * bound,
         "equity": loan.home_value * index - balance,
     }
-    return _records({name: column.tolist() for name, column in columns.items()})
+    return records(columns)
 
 
 def _scheduled_balances(loan: CwmLoan, contract_rate: float) -> Array:
     discounts = (1 + contract_rate / 12) ** -np.arange(1.0, loan.term_months + 1)
     annuities = np.append(np.cumsum(discounts)[::-1], 0.0)
     return np.asarray(loan.principal * (annuities / annuities[0]))
-
-
-def _records(columns: dict[str, Any]) -> list[Any]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _staleness(dates: list[datetime.date], observed: list[datetime.date]) -> list[str]:

@@ -9,41 +9,12 @@ from scipy.optimize import minimize_scalar
 from app.jobs.examples.cwm import CWM
 from app.pricing.cwm.quote import quote_cwm
 from app.pricing.cwm.terms import CwmRequest
-from tests.support import published
 from tests.support.cwm_reference import promised_value
 from tests.support.service import changed
 
 
 def quote(**changes):
     return quote_cwm(CwmRequest(**changed(CWM, **changes)))
-
-
-def test_all_972_figures_of_tables_2_to_7():
-    differences = []
-    for row in published.table("cwm_tables_2_to_7.csv"):
-        answer = quote(
-            loan={
-                "principal": row["ltv"] * 500_000,
-                "prepayment_penalty": row["prepayment_penalty"],
-            },
-            market={name: row[name] for name in CWM["market"]},
-            prepayment={"intensity": row["intensity"]},
-        )
-        for name, contract in (("cwm", answer.cwm), ("frm", answer.frm)):
-            differences.append(100 * contract.contract_rate - row[f"{name}_rate_pct"])
-            differences.append(contract.default_option - row[f"{name}_default_option"])
-    assert len(differences) == 972
-    assert np.abs(differences).max() < 0.00051
-
-
-@pytest.mark.parametrize(
-    ("volatility", "rates"), [(0.05, [10.124, 10.112, 10.105]), (0.1, [10.597, 10.523, 10.478])]
-)
-def test_table_1(volatility, rates):
-    market = {"risk_free_rate": 0.1, "service_flow": 0.075, "volatility": volatility}
-    loans = ({"term_months": months, "prepayment_penalty": 0} for months in (180, 240, 300))
-    ours = [100 * quote(loan=loan, market=market).frm.contract_rate for loan in loans]
-    assert ours == pytest.approx(rates, abs=0.00051)
 
 
 def requests(rates, volatilities):

@@ -10,7 +10,10 @@ from app.pricing.arm.valuer import Valuer
 from app.pricing.credit.default_kernel import ANNUITY, INSURED_VALUE, LOSS_VALUE, Scenario
 from app.pricing.credit.default_model import DefaultModel
 from app.pricing.credit.margin_request import ArmMarginRequest
+from app.pricing.loans.contract import contracts_of
 from app.pricing.markets.rate_model import Array, RatePaths
+
+_MEAN_ROUNDING = {"nearest": 0.0, "up": 0.5, "down": -0.5}  # In steps.
 
 
 class Paths(NamedTuple):
@@ -35,7 +38,7 @@ class TrialMargins:
         self._spread = request.spread + request.funding_spread
         self._request = request.model_copy(update={"spread": self._spread, "servicing_fee": 0.0})
         self._rates, self._defaults = request.simulator(), DefaultModel(self._request)
-        self._contracts = _three_contracts(request)
+        self._contracts, self._as_written = _three_contracts(request), contracts_of(request.loan)
 
     def paths(self, brownian: NDArray[np.float32]) -> Paths:
         # The premia are separate means, so each may spend the best factors on what moves it most.
@@ -45,10 +48,12 @@ class TrialMargins:
     def quantities(self, margin: float, paths: Paths) -> Array:
         """By path: the lender's loss, three contracts' earnings and the cost of debt; then the
         annuity of each."""
-        request, loan, contracts = self._request, self._request.loan, self._contracts.copy()
-        contracts["margin"] = margin
+        request, loan = self._request, self._request.loan
+        contracts, as_written = self._contracts.copy(), self._as_written.copy()
+        contracts["margin"] += margin
+        as_written["margin"] = margin
         valued = Valuer(loan, request, contracts)(paths.rates)
-        lifetime, _ = self._defaults.losses(contracts, paths.scenario)
+        lifetime, _ = self._defaults.losses(as_written, paths.scenario)
         earnings, annuities = valued.prices - 100, valued.annuities
         if loan.resets_to_come:
             index_today = paths.scenario.index_rate[0, 0] + loan.index_spread
@@ -86,9 +91,15 @@ def margin_needed(request: ArmMarginRequest, premia: Premia) -> Array:
 
 
 def _three_contracts(request: ArmMarginRequest) -> NDArray[np.void]:
-    """As written; without limits on the rate; and also floating from today."""
+    """As written; without limits on the rate; and also floating from today.
+
+    Rounding would make the premia jump with the margin, so its mean effect stands in for it.
+    """
     loan = request.loan
     contracts = four_contracts(loan)[[AS_WRITTEN, NO_LIMITS, NO_LIMITS]]
+    contracts["rounding_step"] = contracts["margin"] = 0
+    if loan.rounding:
+        contracts["margin"][0] = _MEAN_ROUNDING[loan.rounding.mode] * loan.rounding.step
     if loan.resets_to_come and loan.age_months < loan.first_reset_month:
         contracts["fixed_months"][-1] = loan.age_months
     return contracts

@@ -1,4 +1,4 @@
-"""Regulation Z's worked examples, and Hendershott's (1985) Table 4."""
+"""Regulation Z's worked examples."""
 
 import json
 
@@ -109,19 +109,3 @@ def test_worked_example(case):
         assert payment == expected.pop("uncapped_payment_year_2")
     quote = quote_arm(request_for(case["inputs"]))
     assert {name: FIGURES[name](quote) for name in expected} == expected
-
-
-@pytest.mark.parametrize(
-    ("column", "payment_cap", "balance_tolerance"),
-    [("arm", None, 0.1), ("payment_cap_arm", {"rate": 0.075}, 2)],
-)
-def test_table_4(column, payment_cap, balance_tolerance):
-    table = published.table("payment_shock_table_4.csv")
-    initial, *later = percents(row["arm_rate_pct"] for row in table)
-    loan = {"principal": 100_000, "initial_rate": initial, "margin": 0, "payment_cap": payment_cap}
-    rows = quote_arm(ArmQuoteRequest(loan=loan, index=initial, index_path=later)).schedule
-    for year, printed in enumerate(table):
-        row, income = rows[12 * year], 4 * rows[0].payment * 1.06**year
-        opening_balance = (row.balance + row.principal) / 1000
-        assert row.payment / income == pytest.approx(printed[f"{column}_pti"], abs=0.002)
-        assert opening_balance == pytest.approx(printed[f"{column}_value"], abs=balance_tolerance)

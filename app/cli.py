@@ -40,7 +40,11 @@ RedisUrl = Annotated[str | None, typer.Option(help="redis://, rediss:// or unix:
 Url = Annotated[str, typer.Option(help="The running service.", envvar=ENV_PREFIX + "URL")]
 RequestFile = Annotated[typer.FileBinaryRead, typer.Argument(help="A JSON request; - for stdin.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+ImportOptions = Annotated[
+    list[str] | None, typer.Option(help="A parameter of its import, as name=value. May repeat.")
+]
 
+_SOME_NOT_PRICED = 3
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -127,6 +131,67 @@ def submit(
     if job.result is not None:
         show(kind, job.result)
     print(f"Job {job.id}: {job.status}")
+
+
+@cli.command()
+def price_tape(
+    context: typer.Context,
+    tape: Annotated[typer.FileBinaryRead, typer.Argument(help="CSV, TSV or xlsx; - for stdin.")],
+    curve: Annotated[
+        typer.FileBinaryRead | None, typer.Option(help="A yield curve to fit Hull-White to.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", dir_okay=False, help="A .csv or .xlsx file.")
+    ] = None,
+    date: Annotated[
+        str | None, typer.Option(help="The day of the curve and tape.", show_default="the latest")
+    ] = None,
+    assumptions: Annotated[
+        typer.FileBinaryRead | None,
+        typer.Option(help="A JSON valuation request, for all but its loan. Options override it."),
+    ] = None,
+    mean_reversion: Annotated[
+        float | None, typer.Option(help="A year.", show_default="0.03")
+    ] = None,
+    volatility: Annotated[str | None, typer.Option(help="Of rates.", show_default="1%")] = None,
+    psa: Annotated[
+        float | None, typer.Option(help="Prepayment speed.", show_default="none")
+    ] = None,
+    cpr: Annotated[str | None, typer.Option(help="Or a yearly prepayment rate.")] = None,
+    servicing_fee: Annotated[str | None, typer.Option(help="A year.", show_default="0")] = None,
+    spread: Annotated[str | None, typer.Option(help="Over the curve.", show_default="0")] = None,
+    paths: Annotated[int | None, typer.Option(help="Run exactly this many.")] = None,
+    target_std_error: Annotated[
+        float | None, typer.Option(help="For each loan, per 100.", show_default="0.01")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="Of the paths.", show_default="0")] = None,
+    unit: Annotated[
+        list[str] | None, typer.Option(help="Of the tape's bare rates: percent or decimal.")
+    ] = None,
+    tape_option: ImportOptions = None,
+    curve_option: ImportOptions = None,
+    url: Url = DEFAULT_URL,
+    as_json: AsJson = False,
+) -> None:
+    """Price a loan tape, such as: price-tape tape.xlsx --curve treasury.csv -o priced.csv
+
+    Exits with 3 if a row was rejected or a loan failed. The others are still priced.
+    """
+    from app.tape_command import TapeRun, check_output, read_assumptions, with_options
+
+    dated = [f"date={date}"] if date else []
+    units = [f"unit={each}" for each in unit or ()]
+    with _client(url) as client:
+        if output:
+            check_output(output, [tape, curve, assumptions])
+        run, request = TapeRun(client), read_assumptions(assumptions) if assumptions else {}
+        rates = run.read("curve", curve, dated + (curve_option or []))["curve"] if curve else None
+        request = with_options(request, rates, context.params)
+        result = run.price(
+            run.read("tape", tape, dated + units + (tape_option or []))["loans"], request
+        )
+        if not run.report(result, output, as_json):
+            raise SystemExit(_SOME_NOT_PRICED)
 
 
 @cli.command()

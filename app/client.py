@@ -1,8 +1,9 @@
 """A small typed client for a running service."""
 
-from collections.abc import Callable, Mapping
+import json
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self, TypeVar
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 import httpx
 from pydantic import BaseModel, ValidationError
@@ -19,6 +20,8 @@ from app.settings import DEFAULT_URL
 Body = BaseModel | Mapping[str, Any] | bytes
 AnyJob = Job[dict[str, Any]]
 Model = TypeVar("Model", bound=BaseModel)
+
+_SLOWEST_BYTES_A_SECOND = 50_000  # At which a busy service reads a packed workbook.
 
 
 class ClientError(Exception):
@@ -75,6 +78,13 @@ class Client:
     def calibrate(self, kind: str, request: Body) -> dict[str, Any]:
         return self._call("POST", f"/v1/calibrations/{_segment(kind)}", request)
 
+    def import_file(
+        self, kind: str, content: bytes, options: Sequence[tuple[str, str]] = ()
+    ) -> dict[str, Any]:
+        """Reads a `tape`, `series`, `curve` or `panel`. Options are the route's parameters."""
+        path = f"/v1/imports/{_segment(kind)}?{urlencode(options)}"
+        return self._call("POST", path, content, media_type="application/octet-stream")
+
     def submit(self, kind: str, request: Body, wait_seconds: int = 0) -> AnyJob:
         path = f"/v1/jobs/{_segment(kind)}"
         return _typed(AnyJob, self._call("POST", path, request, wait_seconds))
@@ -103,18 +113,22 @@ class Client:
         return _typed(JobPage, self._call("GET", f"/v1/jobs?{query}"))
 
     def _call(
-        self, method: str, path: str, body: Body | None = None, wait_seconds: int = 0
+        self,
+        method: str,
+        path: str,
+        body: Body | None = None,
+        wait_seconds: int = 0,
+        media_type: str = "application/json",
     ) -> dict[str, Any]:
-        if isinstance(body, BaseModel):
-            body = body.model_dump_json(exclude_none=True).encode()
+        content = _encoded(body)
+        reading_seconds = len(content) / _SLOWEST_BYTES_A_SECOND
         try:
             response = self._http.request(
                 method,
                 path,
-                content=body if isinstance(body, bytes) else None,
-                json=dict(body) if isinstance(body, Mapping) else None,
-                headers={"Content-Type": "application/json", "Prefer": f"wait={wait_seconds}"},
-                timeout=self._timeout_seconds + wait_seconds,
+                content=content or None,
+                headers={"Content-Type": media_type, "Prefer": f"wait={wait_seconds}"},
+                timeout=self._timeout_seconds + wait_seconds + reading_seconds,
             )
         except httpx.TransportError as error:
             raise ClientError(f"No answer from {self._http.base_url}: {error}") from error
@@ -126,6 +140,14 @@ class Client:
             raise ClientError(
                 f"{response.url} answered {response.status_code}, but not as mortgage-pricer does."
             ) from error
+
+
+def _encoded(body: Body | None) -> bytes:
+    if isinstance(body, BaseModel):
+        return body.model_dump_json(exclude_none=True).encode()
+    if isinstance(body, Mapping):
+        return json.dumps(dict(body), separators=(",", ":")).encode()
+    return body or b""
 
 
 def _segment(text: str) -> str:

@@ -8,12 +8,13 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
+from rich.markup import escape
 from rich.progress import Progress
 from rich.table import Table
 
-from app.jobs.kinds import KINDS
+from app.any_result import Section, sections
 from app.jobs.records import JobSummary
-from app.jobs.tables import Rows, figure_rows
+from app.jobs.tables import figure_rows
 
 _UNWRAPPED = 1000  # Columns. A table is better scrolled than cut short.
 _RATE, _MONEY = "{:.3%}", "{:,.2f}"
@@ -27,15 +28,20 @@ _CWM_ROWS = {
 
 
 def show(kind: str, answer: dict[str, Any]) -> None:
-    console = Console(markup=False, highlight=False)
+    console = _console()
     if kind in _VIEWS:
         for part in _VIEWS[kind](answer):
             console.print(part)
-    elif (table := getattr(KINDS.get(kind), "table", None)) and len(rows := table(answer)) > 1:
-        Console(markup=False, highlight=False, width=_UNWRAPPED).print(_any_table(rows))
-        console.print("--json has the whole answer.")
-    else:
-        console.print(readable_json(answer), soft_wrap=True)
+        return
+    for section in sections(answer):
+        if section.title:
+            console.print(section.title)
+        (_console(_UNWRAPPED) if section.header else console).print(_any_table(section))
+    console.print("--json has the whole answer.")
+
+
+def _console(width: int | None = None) -> Console:
+    return Console(markup=False, emoji=False, highlight=False, width=width)
 
 
 def readable_json(value: Any, indent: str = "") -> str:
@@ -54,12 +60,14 @@ def readable_json(value: Any, indent: str = "") -> str:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[JobSummary], None]]:
+def progress_bar(doing: str = "queued") -> Iterator[Callable[[JobSummary], None]]:
     """On standard error, and only at a terminal, so that output can be piped."""
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("queued", total=1)
-        yield lambda job: progress.update(task, description=job.status, completed=job.progress)
+        task = progress.add_task(escape(doing), total=None)
+        yield lambda job: progress.update(
+            task, description=job.status, completed=job.progress, total=1
+        )
 
 
 def _table(header: list[str], rows: list[list[str]]) -> Table:
@@ -71,19 +79,16 @@ def _table(header: list[str], rows: list[list[str]]) -> Table:
     return table
 
 
-def _any_table(rows: Rows) -> Table:
-    table = Table(box=box.SIMPLE_HEAD)
-    for title in rows[0]:
+def _any_table(section: Section) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_header=bool(section.header))
+    for title in section.header:
         table.add_column(re.sub("[_.]", "\n", title), justify="right")
-    for row in rows[1:]:
-        table.add_row(*map(_any_cell, row))
+    if not section.header:
+        table.add_column(overflow="fold")
+        table.add_column(overflow="fold")
+    for row in section.rows:
+        table.add_row(*row)
     return table
-
-
-def _any_cell(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:,.2f}" if abs(value) >= 1000 else f"{value:.5g}"
-    return "" if value is None else "".join(filter(str.isprintable, str(value)))
 
 
 def _cell(value: float | None, form: str, absent: str = "none") -> str:

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import APIRouter, Header, Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BeforeValidator, SkipValidation
+from pydantic import BeforeValidator, WrapValidator
 
 from app.api.csv_response import CsvResponse
 from app.api.dependencies import Store, Watcher
@@ -32,6 +32,7 @@ Prefer = Annotated[
     Header(description="`wait=N` holds the answer until the job ends, for up to 30 seconds."),
 ]
 _BLANK_IS_ABSENT = BeforeValidator(lambda text: text or None)
+_LEFT_AS_BYTES = WrapValidator(lambda body, _: body)
 KindName: Any = Literal[tuple(JOB_KINDS)]
 
 _JOB_OF: dict[str, Any] = {name: Job[kind.result] for name, kind in JOB_KINDS.items()}  # type: ignore[name-defined]
@@ -67,7 +68,7 @@ def _add_submit_route(kind: JobKind) -> None:
     )
 
     async def submit(
-        body: body_of(kind, SkipValidation),  # type: ignore[valid-type]
+        body: body_of(kind, _LEFT_AS_BYTES),  # type: ignore[valid-type]
         store: Store,
         watcher: Watcher,
         prefer: Prefer = None,

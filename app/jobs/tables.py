@@ -65,12 +65,12 @@ def _inert(cell: Any) -> Any:
     )
 
 
-def _is_figure(value: Any) -> bool:
+def is_figure(value: Any) -> bool:
     return isinstance(value, dict) and value.keys() == {"value", "std_error"}
 
 
 def _figures(value: Any, path: str) -> Iterator[list[Any]]:
-    if _is_figure(value):
+    if is_figure(value):
         yield [path, value["value"], value["std_error"]]
     elif isinstance(value, dict | list):
         for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
@@ -81,7 +81,7 @@ def _cells(record: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     for name, value in record.items():
         if not isinstance(value, dict):
             yield prefix + name, value
-        elif _is_figure(value):
+        elif is_figure(value):
             yield prefix + name, value["value"]
             yield f"{prefix}{name}_std_error", value["std_error"]
         else:

@@ -1,0 +1,195 @@
+"""`mortgage-pricer price-tape`: from a tape and a curve to a priced tape."""
+
+import json
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from app.any_result import printable
+from app.client import Client, ClientError, ServiceError
+from app.display import progress_bar, readable_json, show
+from app.jobs.kinds.portfolio import loan_rows
+from app.jobs.tables import Rows, record_rows, rows_under
+from app.priced_tape import write_priced_tape
+
+Json = dict[str, Any]
+
+_HULL_WHITE = {"model": "hull_white", "mean_reversion": 0.03, "volatility": 0.01}
+_OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods")
+_MAX_LISTED = 1000
+
+
+class TapeError(ClientError):
+    """The tape cannot be priced. The message says what to change."""
+
+
+@dataclass
+class TapeRun:
+    """One use of the command, and what it has had to say so far."""
+
+    client: Client
+    rejected: list[Json] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def read(self, kind: str, file: BinaryIO, options: Sequence[str]) -> Json:
+        """Imports a tape or a curve, and reports how it was read."""
+        name = printable(file.name)
+        try:
+            with progress_bar(f"reading {name}"):
+                answer = self.client.import_file(kind, file.read(), list(map(_pair, options)))
+        except ServiceError as error:
+            hint = f"\nGive a ?name=value as --{kind}-option name=value." * ("?" in str(error))
+            raise TapeError(f"{name}: {error}{hint}") from error
+        for note in answer["notes"]:
+            self._note(f"{name}: {note}")
+        self.rejected += [{"file": name, **row} for row in answer["rejected"]]
+        _list([_rejection(name, row) for row in answer["rejected"]])
+        return answer
+
+    def price(self, loans: list[Json], assumptions: Json) -> Json:
+        if not loans:
+            raise TapeError("The tape has no loan that can be priced.")
+        self._note(_described(assumptions))
+        if "prepayment" not in assumptions:
+            self._note("Every loan runs to maturity: --psa or --cpr gives a prepayment speed.")
+        with progress_bar("sending") as report:
+            job = self.client.submit("portfolio", assumptions | {"loans": loans})
+            result = self.client.wait(job, report).result or {}
+        failed = [loan for loan in result["loans"] if "error" in loan]
+        _list([f"Loan {loan['id']} is not priced: {loan['error']}" for loan in failed])
+        if missed := sum(not loan.get("converged", True) for loan in result["loans"]):
+            self._note(
+                f"{missed:,} loans missed the target error at the limit of {result['paths']:,}"
+                " paths. Their stated errors are right; --paths runs more."
+            )
+        return {"job_id": job.id, **result}
+
+    def report(self, result: Json, output: Path | None, as_json: bool) -> bool:
+        """Whether every row was priced."""
+        if output:
+            self._write(output, result)
+        if as_json:
+            print(readable_json(result | {"rejected": self.rejected, "notes": self.notes}))
+        else:
+            show("portfolio", result | {"loans": []} if output else result)
+        total = result["total"]
+        _say(
+            f"Loans priced: {total['loans_valued']:,}. Not priced: {total['loans_left_out']:,}."
+            f" Rows rejected: {len(self.rejected):,}." + (f" Wrote {output}." if output else "")
+        )
+        return not (self.rejected or total["loans_left_out"])
+
+    def _write(self, output: Path, result: Json) -> None:
+        sheets: dict[str, Rows] = {
+            "loans": loan_rows(result),
+            "total": record_rows([result["total"]]),
+            "rejected": rows_under(["file", "row", "column", "message"], self.rejected),
+            "notes": [["note"], *([note] for note in self.notes)],
+        }
+        try:
+            with progress_bar(f"writing {output}"):
+                write_priced_tape(output, sheets)
+        except OSError as error:
+            raise TapeError(
+                f"Cannot write {output}: {error.strerror}. The service keeps the result, so the"
+                " same command will not price the tape again."
+            ) from error
+
+    def _note(self, note: str) -> None:
+        self.notes.append(note)
+        _say(note)
+
+
+def check_output(output: Path, inputs: Sequence[BinaryIO | None]) -> None:
+    """Before any work is done."""
+    if output.suffix.lower() in _OTHER_WORKBOOKS:
+        raise TapeError(f"Cannot write {output}: name a .csv or .xlsx file.")
+    if not output.parent.is_dir():
+        raise TapeError(f"Cannot write {output}: there is no folder {output.parent}.")
+    for file in filter(None, inputs):
+        if output.is_file() and os.path.samestat(output.stat(), os.fstat(file.fileno())):
+            raise TapeError(f"{output} is one of the inputs: write to another file.")
+
+
+def read_assumptions(file: BinaryIO) -> Json:
+    """A valuation or portfolio request, without its loans."""
+    try:
+        request = json.loads(file.read())
+    except (ValueError, RecursionError) as error:
+        raise TapeError(f"{file.name} is not JSON: {error}") from error
+    if not isinstance(request, dict):
+        raise TapeError(f"{file.name} must hold a JSON object, such as a valuation request.")
+    for name in ("market", "simulation"):
+        if not isinstance(request.get(name) or {}, dict):
+            raise TapeError(f"{file.name}: {name} must be a JSON object.")
+    return {name: value for name, value in request.items() if name not in ("loan", "loans")}
+
+
+def with_options(assumptions: Json, curve: Json | None, options: Mapping[str, Any]) -> Json:
+    """An option overrides the file's assumptions, and those override the defaults."""
+
+    def given(*names: str) -> Json:
+        return {name: options[name] for name in names if options[name] is not None}
+
+    market = assumptions.get("market") or {}
+    if curve:
+        if market.get("model", "hull_white") != "hull_white":
+            raise TapeError(f"--curve needs a hull_white market, not {market['model']}.")
+        market = _HULL_WHITE | market | {"curve": curve}
+    if not market:
+        raise TapeError("Give a market: --curve FILE, or --assumptions FILE.")
+    simulation = assumptions.get("simulation") or {}
+    if precision := given("paths", "target_std_error"):
+        simulation = {"seed": simulation.get("seed") or 0} | precision
+    settled = {
+        "market": market | given("mean_reversion", "volatility"),
+        "simulation": simulation | given("seed"),
+    }
+    return assumptions | settled | given("servicing_fee", "spread") | _prepayment(options)
+
+
+def _prepayment(options: Mapping[str, Any]) -> Json:
+    psa, cpr = options["psa"], options["cpr"]
+    if cpr is None:
+        return {} if psa is None else {"prepayment": {"model": "psa", "speed": psa}}
+    if psa is not None:
+        raise TapeError("Give either --psa or --cpr, not both.")
+    return {"prepayment": {"model": "cpr", "rate": cpr}}
+
+
+def _described(assumptions: Json) -> str:
+    defaults = {"prepayment": "none", "servicing_fee": 0, "spread": 0}
+    return f"Assumptions: {'; '.join(_settings(defaults | assumptions))}."
+
+
+def _settings(section: Json) -> Iterator[str]:
+    for name, value in section.items():
+        if name != "curve" and value not in ({}, None):
+            text = ", ".join(_settings(value)) if isinstance(value, dict) else value
+            yield str(text) if name == "model" else f"{name} {text}"
+
+
+def _pair(option: str) -> tuple[str, str]:
+    name, equals, value = option.removeprefix("?").partition("=")
+    if not equals:
+        raise TapeError(f"Write {option} as name=value, such as unit=percent.")
+    return name, value
+
+
+def _rejection(file_name: str, row: Json) -> str:
+    column = f", {row['column']}" if row["column"] else ""
+    return f"{file_name}: row {row['row']}{column} is rejected: {row['message']}"
+
+
+def _list(lines: Sequence[str]) -> None:
+    for line in lines[:_MAX_LISTED]:
+        _say(line)
+    if len(lines) > _MAX_LISTED:
+        _say(f"And {len(lines) - _MAX_LISTED:,} more: --json or an .xlsx output has them all.")
+
+
+def _say(line: str) -> None:
+    print(printable(line), file=sys.stderr)

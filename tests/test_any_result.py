@@ -1,0 +1,38 @@
+from app.any_result import Section, sections
+from app.display import show
+
+FIGURE = {"value": 100.41, "std_error": 0.007}
+
+
+def test_single_values_come_first_and_each_list_of_records_is_a_table():
+    result = {
+        "points": [{"terms": {"cap": 0.01}, "price": FIGURE}, {"error": "no"}],
+        "total": {"price": FIGURE, "balance": 1234.5},
+        "converged": False,
+    }
+    singles = [
+        ["total.price", "100.41 ± 0.007"],
+        ["total.balance", "1,234.50"],
+        ["converged", "no"],
+    ]
+    rows = [["0.01", "100.41 ± 0.007", ""], ["", "", "no"]]
+    assert list(sections(result)) == [
+        Section("", [], singles),
+        Section("points", ["terms.cap", "price", "error"], rows),
+    ]
+
+
+def test_records_within_records_get_tables_of_their_own():
+    result = {"segments": [{"name": "prime", "curve": [{"age": 1}]}]}
+    assert [section.title for section in sections(result)] == ["segments.0", "segments.0.curve"]
+
+
+def test_what_is_cut_short_says_so():
+    [table] = sections({"loans": [{"path": list(range(50))}] * 1000})
+    assert table.title == "loans, the first 600 of 1,000"
+    assert table.rows[0][0].endswith("(50 in all)")
+
+
+def test_a_callers_text_is_neither_markup_nor_a_terminal_command(capsys):
+    show("portfolio", {"loans": [{"id": "[/bold]:smile:\x1b[2J"}]})
+    assert "[/bold]:smile: [2J" in capsys.readouterr().out

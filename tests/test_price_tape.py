@@ -1,0 +1,117 @@
+import csv
+import json
+
+import openpyxl
+import pytest
+from openpyxl.utils.escape import unescape
+from typer.testing import CliRunner
+
+from app.cli import cli
+from app.jobs.examples.arm import ARM_VALUATION
+from app.priced_tape import write_priced_tape
+from tests.support.service import ROOT
+
+TAPE, CURVE = ROOT / "examples/tape.csv", ROOT / "examples/curve.csv"
+FAULTY = """Loan ID,UPB,Note Rate,Gross Margin,Product,Caps
+=1+1,250000,6.5%,2.75%,5/1,2/2/5
+0012,250000,high,2.75%,5/1,2/2/5
+0013,100000,6%,2.75%,5/1,2/2/5
+"""
+
+
+@pytest.fixture
+def price(service):
+    def price(*words):
+        words = ["price-tape", *words, "--paths", 64, "--url", service.url]
+        return CliRunner().invoke(cli, list(map(str, words)), catch_exceptions=False)
+
+    return price
+
+
+@pytest.fixture
+def faulty(tmp_path):
+    (tmp_path / "tape.csv").write_text(FAULTY)
+    return tmp_path / "tape.csv"
+
+
+def test_the_sample_tape_is_priced_as_the_routes_would_price_it(price, service, tmp_path):
+    output = tmp_path / "priced.csv"
+    finished = price(TAPE, "--curve", CURVE, "--psa", 200, "--spread", "1.5%", "-o", output)
+    assert finished.exit_code == 0
+
+    def imported(kind, file):
+        return service.http.post(f"/v1/imports/{kind}", content=file.read_bytes()).json()
+
+    market = {"model": "hull_white", "mean_reversion": 0.03, "volatility": 0.01}
+    request = {
+        "loans": imported("tape", TAPE)["loans"],
+        "market": market | {"curve": imported("curve", CURVE)["curve"]},
+        "prepayment": {"model": "psa", "speed": 200},
+        "spread": 0.015,
+        "simulation": {"paths": 64},
+    }
+    result = service.result(request, "portfolio")
+    rows = csv.DictReader(output.read_text().splitlines())
+    assert [(row["id"], float(row["price"])) for row in rows] == [
+        (loan["id"], loan["price"]["value"]) for loan in result["loans"]
+    ]
+    assert f"{result['total']['price']['value']:.6g}" in finished.stdout
+
+
+def test_a_rejected_row_is_reported_and_the_rest_are_priced(price, faulty):
+    output = faulty.with_name("priced.csv")
+    finished = price(faulty, "--curve", CURVE, "-o", output)
+    assert finished.exit_code == 3
+    assert "row 3, Note Rate is rejected" in finished.stderr
+    assert [row[0] for row in csv.reader(output.open())] == ["id", "'=1+1", "0013"]
+
+
+def test_a_workbook_holds_ids_as_text_and_figures_as_numbers(price, faulty):
+    output = faulty.with_name("priced.xlsx")
+    printed = json.loads(price(faulty, "--curve", CURVE, "-o", output, "--json").stdout)
+    workbook = openpyxl.load_workbook(output)
+    loans = workbook["loans"]
+    assert [(cell.value, cell.data_type) for cell in loans["A"][1:]] == [
+        ("=1+1", "s"),
+        ("0013", "s"),
+    ]
+    assert loans["C2"].value == pytest.approx(printed["loans"][0]["price"]["value"])
+    assert workbook["rejected"]["B2"].value == printed["rejected"][0]["row"] == 3
+
+
+def test_a_workbook_takes_any_text(tmp_path):
+    texts = ["#N/A", "bell\a", "_x0041_", "prêt"]
+    write_priced_tape(tmp_path / "a.xlsx", {"loans": [texts]})
+    cells = openpyxl.load_workbook(tmp_path / "a.xlsx")["loans"][1]
+    assert [(unescape(cell.value), cell.data_type) for cell in cells] == [(t, "s") for t in texts]
+
+
+def test_a_valuation_request_can_give_the_assumptions(price, service):
+    finished = price(TAPE, "--assumptions", ROOT / "examples/arm-valuation.json", "--json")
+    job_id = json.loads(finished.stdout)["job_id"]
+    request = service.http.get(f"/v1/jobs/{job_id}/request").json()
+    assert request["market"]["model"] == ARM_VALUATION["market"]["model"]
+    assert request["simulation"] == {"paths": 64, "seed": 0}
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ([], "--curve FILE"),
+        (["--curve", TAPE], "tape.csv: "),
+        (["--curve", CURVE, "--psa", 100, "--cpr", "6%"], "not both"),
+        (["--curve", CURVE, "--volatility", 1], "market.volatility: "),
+        (["--curve", CURVE, "--tape-option", "unit"], "name=value"),
+        (["--curve", CURVE, "--assumptions", CURVE], "is not JSON"),
+        (["--curve", CURVE, "-o", ROOT / "absent/priced.csv"], "no folder"),
+    ],
+)
+def test_a_mistake_is_named(price, words, said):
+    finished = price(TAPE, *words)
+    assert (finished.exit_code, finished.stdout) == (1, "")
+    assert said in finished.stderr
+
+
+def test_the_tape_is_never_overwritten(price, faulty):
+    assert price(faulty, "--curve", CURVE, "-o", faulty).exit_code == 1
+    assert faulty.read_text() == FAULTY

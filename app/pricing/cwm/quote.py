@@ -75,26 +75,26 @@ def contract_pair(terms: CwmTerms) -> Array:
 
 
 def pair_fields(terms: CwmTerms) -> dict[str, Any]:
-    cwm, frm = price_contracts(contract_pair(terms), terms.default_model).tolist()
-    return priced_fields(terms.loan.principal, cwm, frm)
+    """The fields of a QuotePair."""
+    priced = price_contracts(contract_pair(terms), terms.default_model)
+    cwm, frm = contract_fields([terms.loan.principal] * 2, priced)
+    return {"cwm": cwm, "frm": frm, "spread_bp": spread_bp(cwm, frm)}
 
 
-def priced_fields(principal: float, cwm: list[float], frm: list[float]) -> dict[str, Any]:
-    """The fields of a QuotePair, from two rows of `price_contracts`."""
-    return {
-        "cwm": _contract_fields(principal, *cwm),
-        "frm": _contract_fields(principal, *frm),
-        "spread_bp": 10_000 * (cwm[0] - frm[0]),
-    }
+def spread_bp(cwm: dict[str, Any], frm: dict[str, Any]) -> float:
+    return 10_000 * float(cwm["contract_rate"] - frm["contract_rate"])
 
 
-def _contract_fields(
-    principal: float, rate: float, payment: float, flow: float, option: float, boundary: float
-) -> dict[str, float | None]:
-    return {
-        "contract_rate": rate,
-        "monthly_payment": principal * payment,
-        "payment_flow": principal * flow,
-        "default_option": 100 * option,
-        "default_boundary": boundary or None,
-    }
+def contract_fields(principals: list[float], priced: Array) -> list[dict[str, Any]]:
+    """The fields of a ContractQuote for each row of `price_contracts`."""
+    columns = zip(principals, *priced.T.tolist(), strict=True)
+    return [
+        {
+            "contract_rate": rate,
+            "monthly_payment": principal * payment,
+            "payment_flow": principal * flow,
+            "default_option": 100 * option,
+            "default_boundary": boundary or None,
+        }
+        for principal, rate, payment, flow, option, boundary in columns
+    ]

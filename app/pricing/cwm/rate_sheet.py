@@ -11,7 +11,7 @@ from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
 from app.pricing.cwm.contracts import contract_rows, price_contracts
 from app.pricing.cwm.payments import Array
-from app.pricing.cwm.quote import QuotePair, priced_fields
+from app.pricing.cwm.quote import QuotePair, contract_fields, spread_bp
 from app.pricing.cwm.records import Records, ShapedLike
 from app.pricing.cwm.terms import (
     CwmLoan,
@@ -141,13 +141,13 @@ class RateSheet(Frozen):
 
 def draw_rate_sheet(request: RateSheetRequest) -> RateSheet:
     inputs = _columns(request)
-    cwm = _price(inputs, inputs["workout_share"]).tolist()
-    frm = _price(inputs, 0.0).tolist()
-    quotes = map(priced_fields, inputs["principal"].tolist(), cwm, frm)
-    combinations = itertools.product(*request.vary.values())
+    principals = inputs["principal"].tolist()
+    cwms = contract_fields(principals, _price(inputs, inputs["workout_share"]))
+    frms = contract_fields(principals, _price(inputs, 0.0))
+    choices = ([(name, value) for value in values] for name, values in request.vary.items())
     points = [
-        {"terms": dict(zip(request.vary, values, strict=True)), **quote}
-        for values, quote in zip(combinations, quotes, strict=True)
+        {"terms": dict(terms), "cwm": cwm, "frm": frm, "spread_bp": spread_bp(cwm, frm)}
+        for terms, cwm, frm in zip(itertools.product(*choices), cwms, frms, strict=True)
     ]
     return RateSheet(points=points, model_version=MODEL_VERSION)
 

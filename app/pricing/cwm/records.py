@@ -1,6 +1,6 @@
 """Long lists in a result, as plain dicts: a model for each row would cost more than its pricing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,8 +23,16 @@ class ShapedLike:
         return core_schema.json_or_python_schema(
             json_schema=core_schema.list_schema(handler.generate_schema(self.model)),
             python_schema=core_schema.any_schema(),
-            serialization=core_schema.simple_ser_schema("any"),
+            serialization=core_schema.plain_serializer_function_ser_schema(
+                _one_by_one, when_used="json"
+            ),
         )
+
+
+def _one_by_one(rows: Records) -> Iterator[dict[str, Any]]:
+    """Running Python between rows lets other threads have the GIL while a long list is written."""
+    for row in rows:  # noqa: UP028
+        yield row
 
 
 def records(columns: Mapping[str, Iterable[Any]]) -> Records:

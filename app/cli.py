@@ -36,6 +36,10 @@ DataDir = Annotated[
     Path | None,
     typer.Option(help="Where jobs are kept.", show_default="~/.local/share/mortgage-pricer"),
 ]
+Unguarded = Annotated[
+    bool,
+    typer.Option("--allow-unauthenticated", help="Listen beyond loopback without API keys."),
+]
 RedisUrl = Annotated[str | None, typer.Option(help="redis://, rediss:// or unix://")]
 Url = Annotated[str, typer.Option(help="The running service.", envvar=ENV_PREFIX + "URL")]
 RequestFile = Annotated[typer.FileBinaryRead, typer.Argument(help="A JSON request; - for stdin.")]
@@ -55,10 +59,16 @@ def serve(
     workers: Workers = None,
     data_dir: DataDir = None,
     redis_url: RedisUrl = None,
+    allow_unauthenticated: Unguarded = False,
 ) -> None:
     """Run the API and workers, with an embedded Redis unless a URL is given."""
     settings = _settings(
-        host=host, port=port, workers=workers, data_dir=data_dir, redis_url=redis_url
+        host=host,
+        port=port,
+        workers=workers,
+        data_dir=data_dir,
+        redis_url=redis_url,
+        allow_unauthenticated=allow_unauthenticated or None,
     )
     with _until_stopped() as stack:
         listener = stack.enter_context(listen(settings))
@@ -71,9 +81,19 @@ def serve(
 
 
 @cli.command()
-def api(host: Host = None, port: Port = None, redis_url: RedisUrl = None) -> None:
+def api(
+    host: Host = None,
+    port: Port = None,
+    redis_url: RedisUrl = None,
+    allow_unauthenticated: Unguarded = False,
+) -> None:
     """Run the API alone, for a cluster."""
-    settings = _settings(host=host, port=port, redis_url=redis_url)
+    settings = _settings(
+        host=host,
+        port=port,
+        redis_url=redis_url,
+        allow_unauthenticated=allow_unauthenticated or None,
+    )
     with _until_stopped() as stack:
         settings.required_redis_url()
         listener = stack.enter_context(listen(settings))

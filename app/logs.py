@@ -1,11 +1,121 @@
-"""One log format for every process."""
+"""One JSON object a line on standard error, from every process. No line holds loan data."""
 
+import json
 import logging
+import os
+import select
+import threading
+import time
+import traceback
+from collections import deque
+from contextlib import suppress
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from typing import Any
+
+from redis import ConnectionError as RedisConnectionError
+from redis import RedisError
+from redis import TimeoutError as RedisTimeoutError
+
+request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+
+_STDERR = 2
+_MAX_WAITING_LINES = 20_000
+_PAUSE_SECONDS = 0.05
+_FLUSH_SECONDS = 1
+
+Entry = tuple[float, str, str, dict[str, Any]]
+
+
+class _Writer:
+    """Writes from a thread, so that a reader who stops reading loses lines and stalls nothing."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[Entry] = deque(maxlen=_MAX_WAITING_LINES)
+        self._has_work = threading.Event()
+        self._writing = threading.Lock()
+
+    def start(self) -> None:
+        threading.Thread(target=self._keep_writing, name="log", daemon=True).start()
+
+    def add(self, entry: Entry) -> None:
+        self._waiting.append(entry)
+        if not self._has_work.is_set():
+            self._has_work.set()
+
+    def flush(self) -> None:
+        deadline = time.monotonic() + _FLUSH_SECONDS
+        while (self._waiting or self._writing.locked()) and time.monotonic() < deadline:
+            time.sleep(0.005)
+
+    def _keep_writing(self) -> None:
+        while self._has_work.wait():
+            self._has_work.clear()
+            with self._writing, suppress(OSError):
+                self._write_waiting()
+            time.sleep(_PAUSE_SECONDS)
+
+    def _write_waiting(self) -> None:
+        # Up to PIPE_BUF bytes arrive whole, so processes that share a pipe do not mix their lines.
+        pending = b""
+        while self._waiting:
+            line = _line(*self._waiting.popleft())
+            if len(pending) + len(line) > select.PIPE_BUF:
+                _write(pending)
+                pending = b""
+            pending += line
+        _write(pending)
+
+
+def _write(data: bytes) -> None:
+    while data:
+        data = data[os.write(_STDERR, data) :]
+
+
+def _line(at: float, level: str, message: str, fields: dict[str, Any]) -> bytes:
+    when = datetime.fromtimestamp(at, UTC).isoformat(timespec="milliseconds")
+    entry = {"time": when, "level": level, "pid": os.getpid(), "message": message, **fields}
+    return json.dumps(entry).encode() + b"\n"
+
+
+_writer = _Writer()
+
+
+class _JsonHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        fields: dict[str, Any] = {"logger": record.name, **getattr(record, "fields", {})}
+        if current := request_id.get():
+            fields["request_id"] = current
+        if record.exc_info and (error := record.exc_info[1]):
+            # An exception's own text may quote a request, so only its type and place are kept.
+            frames = traceback.extract_tb(error.__traceback__)
+            fields["exception"] = type(error).__name__
+            fields["frames"] = [f"{each.filename}:{each.lineno} {each.name}" for each in frames]
+        _writer.add((record.created, record.levelname.lower(), record.getMessage(), fields))
+
+    def flush(self) -> None:
+        _writer.flush()
 
 
 def configure_logging() -> None:
-    logging.basicConfig(
-        level=logging.INFO, format="%(asctime)s %(levelname)s [%(process)d] %(message)s"
-    )
-    for library in ("dramatiq", "uvicorn"):
+    _writer.start()
+    logging.basicConfig(level=logging.INFO, handlers=[_JsonHandler()])
+    logging.captureWarnings(True)
+    for library in ("dramatiq", "httpx", "uvicorn"):
         logging.getLogger(library).setLevel(logging.WARNING)
+
+
+def log_request(fields: dict[str, Any]) -> None:
+    """Bypasses `logging`, which would take as long as a tenth of a quote."""
+    _writer.add((time.time(), "info", "request", fields))
+
+
+def with_fields(**fields: object) -> dict[str, object]:
+    """For a logger's `extra`."""
+    return {"fields": fields}
+
+
+def redis_fault(error: RedisError) -> str:
+    """What went wrong, without the command, which may hold a request."""
+    is_about_the_link = isinstance(error, RedisConnectionError | RedisTimeoutError)
+    return f"{type(error).__name__}: {error}" if is_about_the_link else type(error).__name__

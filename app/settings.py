@@ -1,10 +1,13 @@
 """Every setting. Each is also an environment variable, such as MORTGAGE_PRICER_REDIS_URL."""
 
+import json
 import os
+import re
 from pathlib import Path
+from typing import Annotated
 
-from pydantic import Field, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from redis.connection import parse_url
 
 ENV_PREFIX = "MORTGAGE_PRICER_"
@@ -28,6 +31,10 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
+    api_keys: Annotated[tuple[SecretStr, ...], NoDecode] = ()
+    allow_unauthenticated: bool = False
+    allowed_hosts: Annotated[tuple[str, ...], NoDecode] = ()
+    cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
     workers: int = Field(default_factory=_usable_cores, ge=0, le=1024)
     data_dir: Path = Field(default_factory=_user_data_dir)
     redis_url: str | None = Field(None, repr=False)
@@ -38,6 +45,32 @@ class Settings(BaseSettings):
     max_body_bytes: int = Field(4 * 2**20, ge=1)
     max_bulk_body_bytes: int = Field(64 * 2**20, ge=1)
     max_file_bytes: int = Field(64 * 2**20, ge=1)
+
+    @field_validator("api_keys", "allowed_hosts", "cors_origins", mode="before")
+    @classmethod
+    def _as_list(cls, given: object) -> object:
+        if not isinstance(given, str):
+            return given
+        is_json = given.lstrip().startswith('["')
+        entries = json.loads(given) if is_json else given.replace(",", " ").split()
+        if not entries:  # Most likely a secret that failed to expand, which must not open the door.
+            raise ValueError("lists nothing: give entries with commas between them, or unset it")
+        return entries
+
+    @field_validator("api_keys")
+    @classmethod
+    def _fit_a_header(cls, keys: tuple[SecretStr, ...]) -> tuple[SecretStr, ...]:
+        if not all(re.fullmatch("[!-~]+", key.get_secret_value()) for key in keys):
+            raise ValueError("must be printable ASCII, with no space")
+        return keys
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _are_origins(cls, origins: tuple[str, ...]) -> tuple[str, ...]:
+        origins = tuple(origin.rstrip("/").lower() for origin in origins)
+        if not all(re.fullmatch("https?://[^/*]+", origin) for origin in origins):
+            raise ValueError("must each be a scheme and a host, such as https://loans.example.com")
+        return origins
 
     @field_validator("redis_url")
     @classmethod
@@ -55,5 +88,7 @@ class Settings(BaseSettings):
         return self.redis_url
 
     def as_environment(self) -> dict[str, str]:
-        values = self.model_dump(exclude_none=True)
+        """For a worker, which has no use for the lists of who may call."""
+        lists = {"api_keys", "allowed_hosts", "cors_origins"}
+        values = self.model_dump(exclude_none=True, exclude=lists)
         return {ENV_PREFIX + name.upper(): str(value) for name, value in values.items()}

@@ -10,11 +10,15 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
+from starlette.middleware import Middleware
 
 from app.api import health, jobs
+from app.api.access import GUARDED_PREFIX, access_middleware
 from app.api.heavy_work import HeavyWork
 from app.api.imports import import_routes
-from app.api.problems import answer_with_problems
+from app.api.metrics import Metrics
+from app.api.observation import Observation
+from app.api.problems import answer_with_problems, documented
 from app.api.quote_cache import QuoteCache
 from app.api.quotes import quote_routes
 from app.api.waiting import JobWatcher
@@ -36,7 +40,9 @@ once. Simulations are jobs: send `Prefer: wait=10` to have the result in the sam
 
 
 def create_app(settings: Settings) -> FastAPI:
+    metrics = Metrics()
     app = FastAPIOffline(
+        middleware=[Middleware(Observation, metrics), *access_middleware(settings)],
         redoc_url=None,  # ReDoc fetches its logo from another host.
         title="mortgage-pricer",
         version=version("mortgage-pricer"),
@@ -46,7 +52,7 @@ def create_app(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
     )
-    app.state.settings = settings
+    app.state.settings, app.state.metrics = settings, metrics
     app.state.heavy = heavy = HeavyWork(settings.max_heavy_requests)
     cache = QuoteCache(settings.quote_cache_bytes)
     # First and unnested: matching an included router costs about as much as pricing a quote.
@@ -58,6 +64,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
     answer_with_problems(app)
     _publish_problem_schema(app)
+    _publish_keys(app)
     return app
 
 
@@ -71,6 +78,18 @@ def _publish_problem_schema(app: FastAPI) -> None:
     app.openapi()["components"]["schemas"].update(problem.pop("$defs"), Problem=problem)
 
 
+def _publish_keys(app: FastAPI) -> None:
+    """The guard is middleware, of which FastAPI's description knows nothing."""
+    description = app.openapi()
+    about = "Needed when the service is given API keys."
+    scheme = {"type": "http", "scheme": "bearer", "description": about}
+    description["components"]["securitySchemes"] = {"apiKey": scheme}
+    for path, operations in description["paths"].items():
+        for operation in operations.values() if path.startswith(GUARDED_PREFIX) else ():
+            operation["security"] = [{"apiKey": []}, {}]
+            operation["responses"]["401"] = documented(401)[401]
+
+
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     for kind in (QUOTE_KINDS | CALIBRATION_KINDS).values():
@@ -79,6 +98,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     settings: Settings = app.state.settings
     url = settings.required_redis_url()
     with connect(url, _REDIS_TIMEOUT_SECONDS) as redis:
+        app.state.redis = redis
         app.state.store = JobStore(redis, settings.retention_seconds)
         app.state.watcher = JobWatcher(app.state.store)
         listening = asyncio.create_task(app.state.watcher.listen(url))

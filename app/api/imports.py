@@ -79,7 +79,8 @@ def _refuse_other_sites(request: Request) -> None:
     if origin is None or _media_type(request) not in _UNASKED_TYPES:
         return
     is_ours = origin.partition("://")[2] == request.headers.get("host")
-    if not is_ours and request.headers.get("sec-fetch-site") != "same-origin":
+    is_listed = origin in request.app.state.settings.cors_origins
+    if not (is_ours or is_listed) and request.headers.get("sec-fetch-site") != "same-origin":
         raise ApiError(403, "A page on another site may not post a file here.")
 
 

@@ -12,6 +12,7 @@ from redis import RedisError
 from starlette.exceptions import HTTPException
 
 from app.api.field_errors import explain
+from app.logs import redis_fault
 from app.pricing.errors import PricingError
 from app.problem import FieldError, Problem
 
@@ -48,12 +49,15 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def answer_with_problems(app: FastAPI) -> None:
-    for failure in (HTTPException, RequestValidationError, PricingError, RedisError, Exception):
+    for failure in (HTTPException, RequestValidationError, PricingError, RedisError):
         app.add_exception_handler(failure, _respond)
 
 
 async def _respond(request: Request, failure: Exception) -> Response:
-    error = _as_api_error(request, failure)
+    return problem_response(_as_api_error(request, failure))
+
+
+def problem_response(error: ApiError) -> Response:
     status = error.status_code
     problem = Problem(title=_title(status), status=status, detail=error.detail, errors=error.errors)
     return Response(json.dumps(problem.model_dump()), status, error.headers, MEDIA_TYPE)
@@ -71,9 +75,9 @@ def _as_api_error(request: Request, failure: Exception) -> ApiError:
         case PricingError():
             return unprocessable([FieldError(field="body", message=str(failure))])
         case RedisError():
-            log.warning("Redis is unavailable: %s", failure)
+            log.warning("Redis is unavailable. %s", redis_fault(failure))
             return unavailable("The job store is unavailable. Quotes still work; try again soon.")
-    return ApiError(500, "The service failed. Its log has the details.")
+    raise failure
 
 
 def _title(status: int) -> str:

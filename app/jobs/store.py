@@ -26,7 +26,7 @@ LEASE_SECONDS = 5
 QUIET_SECONDS = 15
 WORKER_LIFETIME_SECONDS = 4
 
-_MICROSECONDS = 1_000_000
+MICROSECONDS = 1_000_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TIMES = ("created_at", "started_at", "finished_at")
 _SUMMARY_FIELDS = ("kind", "status", "progress", "model_version", "error", *_TIMES)
@@ -90,7 +90,7 @@ class JobStore:
         indexes = self._redis.pipeline()
         for kind, status in product(kinds, statuses):
             newest = f"({cursor}" if cursor else "+inf"
-            key = f"{PREFIX}index:{kind}:{status}"
+            key = index_key(kind, status)
             indexes.zrevrangebyscore(key, newest, 0, start=0, num=limit + 1, withscores=True)
         entries = [(int(time), job_id) for found in indexes.execute() for job_id, time in found]
         entries.sort(reverse=True)
@@ -104,8 +104,8 @@ class JobStore:
         )
 
     def claim(self, job_id: str, number: int) -> Claim | None:
-        claimed = self._run("claim", job_id, number, LEASE_SECONDS * _MICROSECONDS)
-        return Claim._make([*claimed[:-1], claimed[-1] / _MICROSECONDS]) if claimed else None
+        claimed = self._run("claim", job_id, number, LEASE_SECONDS * MICROSECONDS)
+        return Claim._make([*claimed[:-1], claimed[-1] / MICROSECONDS]) if claimed else None
 
     def store_part(
         self, job_id: str, number: int, part_json: str, slices_foreseen: float = 0
@@ -143,7 +143,7 @@ class JobStore:
 
     def sweep(self, quiet_seconds: float = QUIET_SECONDS) -> None:
         """Send again the slices whose messages were lost, and forget jobs that have expired."""
-        quiet = self._run("take_quiet", quiet_seconds * _MICROSECONDS, BROKER_PREFIX)
+        quiet = self._run("take_quiet", quiet_seconds * MICROSECONDS, BROKER_PREFIX)
         for job_id, queue, numbers in quiet:
             self._queue.send(queue, job_id, numbers)
         for kind, status in product(JOB_KINDS, Status):
@@ -151,7 +151,7 @@ class JobStore:
                 self._run("prune", kind, status)
 
     def worker_seen(self, name: str, lifetime_seconds: int = WORKER_LIFETIME_SECONDS) -> None:
-        self._run("worker_seen", f"{MODEL_VERSION}/{name}", lifetime_seconds * _MICROSECONDS)
+        self._run("worker_seen", f"{MODEL_VERSION}/{name}", lifetime_seconds * MICROSECONDS)
 
     def ready_workers(self) -> int:
         """Warmed-up workers on this model version."""
@@ -162,6 +162,10 @@ class JobStore:
 
     def _run(self, command: str, *arguments: str | float, batches: Sequence[str] = ()) -> Any:
         return self._script(keys=[PREFIX], args=[command, len(arguments), *arguments, *batches])
+
+
+def index_key(kind: str, status: Status) -> str:
+    return f"{PREFIX}index:{kind}:{status}"
 
 
 def _record(job_id: str) -> str:

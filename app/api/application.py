@@ -58,7 +58,7 @@ def create_app(settings: Settings) -> FastAPI:
     # First and unnested: matching an included router costs about as much as pricing a quote.
     app.router.routes[:0] = quote_routes("quotes", QUOTE_KINDS, cache, heavy).routes
     app.include_router(quote_routes("calibrations", CALIBRATION_KINDS, cache, heavy))
-    app.include_router(import_routes(HeavyWork(settings.max_heavy_requests)))
+    app.include_router(import_routes(heavy))
     app.include_router(jobs.router)
     app.include_router(health.router)
     app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)

@@ -5,47 +5,58 @@ from contextlib import asynccontextmanager
 from tempfile import SpooledTemporaryFile
 from typing import IO, Annotated, Any
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
+from app.api.field_errors import printable, suggestion
 from app.api.heavy_work import HeavyWork
 from app.api.kind_routes import refuse_other_kinds
 from app.api.problems import ApiError, documented, unprocessable
-from app.imports.kinds import IMPORT_KINDS, ImportKind, imported_json
+from app.imports.kinds import IMPORT_KINDS, ImportKind
 from app.imports.options import Options
+from app.imports.process import is_quick, read_in_child
 from app.imports.report import FileTooLarge, UnreadableFile
 from app.problem import FieldError
 
 _FORM = "multipart/form-data"
 _UNASKED_TYPES = ("", "text/plain", "application/x-www-form-urlencoded", _FORM)
 _FORM_OVERHEAD_BYTES = 2**14
+_MAX_LARGE_FILES = 8
 _IN_MEMORY_BYTES = 2**20  # A larger file waits its turn on disk.
 
 
 def import_routes(heavy: HeavyWork) -> APIRouter:
-    router = APIRouter(prefix="/v1/imports", tags=["imports"])
+    router = APIRouter(
+        prefix="/v1/imports", tags=["imports"], dependencies=[Depends(_refuse_other_sites)]
+    )
+    children = HeavyWork(_MAX_LARGE_FILES)  # Apart, so that no quote waits behind a tape.
     for name, kind in IMPORT_KINDS.items():
-        _add_route(router, name, kind, heavy)
+        _add_route(router, name, kind, heavy, children)
     refuse_other_kinds(router, IMPORT_KINDS)
     return router
 
 
-def _add_route(router: APIRouter, name: str, kind: ImportKind, heavy: HeavyWork) -> None:
+def _add_route(
+    router: APIRouter, name: str, kind: ImportKind, heavy: HeavyWork, children: HeavyWork
+) -> None:
     @router.post(
         f"/{name}",
         operation_id=f"import_{name}",
         summary=kind.summary,
         response_model=kind.result,
         responses=documented(403, 413, 422, 429),
+        dependencies=[Depends(_refuse_unknown_parameters)],
         openapi_extra={"requestBody": _request_body(kind)},
     )
     async def read_file(options: Annotated[Options, Query()], request: Request) -> Response:
-        _refuse_other_sites(request)
         try:
             async with _received(request) as file:
-                answer = await heavy.run(lambda: imported_json(name, file.read(), options))
+                if is_quick(file):
+                    answer = await heavy.run(lambda: kind.read(file.read(), options).as_json())
+                else:
+                    answer = await children.run(lambda: read_in_child(kind.read, file, options))
         except UnreadableFile as refusal:
             raise _problem(refusal) from None
         return Response(answer, media_type="application/json")
@@ -73,7 +84,14 @@ def _media_type(request: Request) -> str:
     return request.headers.get("content-type", "").partition(";")[0].strip().lower()
 
 
-def _refuse_other_sites(request: Request) -> None:
+async def _refuse_unknown_parameters(request: Request) -> None:
+    for name in request.query_params:
+        if name not in Options.model_fields:
+            message = f"is not a parameter here; {suggestion(name, Options.model_fields)}"
+            raise unprocessable([FieldError(field=printable(name), message=message)])
+
+
+async def _refuse_other_sites(request: Request) -> None:
     """Any web page may post a form to any address, but other types only with its consent."""
     origin = request.headers.get("origin")
     if origin is None or _media_type(request) not in _UNASKED_TYPES:

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from app.imports.cells import Cell, is_blank
 from app.imports.dates import Dates, is_date, on_business_days, read_dates
-from app.imports.headings import key, stated_unit, words
+from app.imports.headings import words
 from app.imports.named_columns import first_fault
 from app.imports.numbers import Number, readings, small_number
 from app.imports.options import DateOrder, Options
@@ -37,6 +37,10 @@ class CurveImport(Imported):
     date: datetime.date | None = None
     """The day of the curve, where the file has dates."""
 
+    def as_json(self) -> bytes:
+        absent = {name for name, rates in self.curve if rates is None}
+        return self.model_dump_json(exclude={"curve": absent}).encode()
+
 
 class _Point(NamedTuple):
     tenor: str
@@ -53,7 +57,8 @@ def import_curve(content: bytes, options: Options) -> CurveImport:
     others = [c for c in table.columns if c is not tenors and not _tenor(c.heading)]
     dates = next(filter(_holds_dates, others), None)
     others = [column for column in others if column is not dates]
-    yields = [column for _, column in by_tenor] or [value_column(table, others)]
+    candidates = [column for column in others if not _names_tenors(column.heading)]
+    yields = [column for _, column in by_tenor] or [value_column(table, candidates or others)]
     date = _keep_one_day(table, dates, yields) if dates else None
     if not dates and options.date:
         table.notes.append("The file has no dates, so ?date was not used.")
@@ -79,18 +84,16 @@ def _find_header(rows: list[list[Cell]]) -> Header | None:
     if max(across, default=0) > 1:
         return Header(across.index(max(across)), max(across))
     for position, row in enumerate(rows):
+        if sum(map(bool, row)) > 1 and any(map(_names_tenors, row)):
+            return Header(position, 1)
         if across[position] and any(map(readings, row)):
-            has_header = position and sum(map(bool, rows[position - 1])) > 1
-            return Header(position - 1 if has_header or position else -1, 1)
-        if sum(map(bool, row)) > 1 and any(key(str(cell)) in _TENOR_WORDS for cell in row):
-            return Header(position, 1)
-        if len(row) > 1 and any(len(words(str(cell))) == 2 and _names_tenors(cell) for cell in row):
-            return Header(position, 1)
+            return Header(position - 1, 1)
     return None
 
 
 def _names_tenors(heading: Cell) -> bool:
-    return not _tenor(heading) and bool(_TENOR_WORDS.intersection(words(str(heading))))
+    said = words(str(heading))
+    return len(said) < 4 and not _tenor(heading) and bool(_TENOR_WORDS.intersection(said))
 
 
 def _tenor_column(table: Table) -> Column:
@@ -141,7 +144,7 @@ def _across(table: Table, by_tenor: list[tuple[str, Column]]) -> list[_Point]:
 
 
 def _down(table: Table, tenors: Column, yields: Column) -> list[_Point]:
-    unit = given_unit(table, tenors, ("years", "months")) or stated_unit(tenors.heading)
+    unit = given_unit(table, tenors, ("years", "months")) or tenors.unit
     bare = [small_number(cell).value for cell in tenors.distinct() if readings(cell)]
     if bare and unit not in ("years", "months"):
         if max(bare) > 100:
@@ -200,25 +203,32 @@ def _unit(table: Table, bare: dict[_Point, float]) -> str:
     if not bare:
         table.notes.append("Yields are read in the unit that each cell shows, such as percent.")
         return "decimal"
-    column, largest = next(iter(bare)).column, max(bare.values(), key=abs)
-    unit = given_unit(table, column, RATE_UNITS) or stated_unit(column.heading)
-    if unit not in RATE_UNITS:
-        low, high = _USUAL_FRACTIONS
-        if not all(low <= value <= high for value in bare.values()):
-            unit = "percent"
-        elif any(float(point.tenor[:-1]) * _MONTHS_IN[point.tenor[-1]] >= 60 for point in bare):
-            unit = "decimal"  # Only short rates have all stood so near zero.
-        else:
-            raise open_unit(column, largest, ["percent", "decimal"])
+    column = next(iter(bare)).column
+    unit = given_unit(table, column, RATE_UNITS) or column.unit
+    if unit is None or unit not in RATE_UNITS:
+        unit = _unit_by_size(bare)
     table.notes.append(f"Yields are read as {UNIT_NAMES[unit]}.")
     return unit
 
 
+def _unit_by_size(bare: dict[_Point, float]) -> str:
+    largest = max(bare, key=lambda point: abs(bare[point]))
+    low, high = _USUAL_FRACTIONS
+    small = [abs(value) for value in bare.values() if low <= value <= high]
+    if len(small) == len(bare):
+        if any(float(point.tenor[:-1]) * _MONTHS_IN[point.tenor[-1]] >= 60 for point in bare):
+            return "decimal"  # Only short rates have all stood so near zero.
+    # A few values far above all the rest may be percentages mistyped among fractions.
+    elif 2 * len(small) <= len(bare) or abs(bare[largest]) < 40 * max(small):
+        return "percent"
+    raise open_unit(largest.column, bare[largest], ["percent", "decimal"], alone=False)
+
+
 def _curve(table: Table, rates: dict[str, float], yields: list[Column]) -> Curve:
     said = {word for text in (table.title, *(c.heading for c in yields)) for word in words(text)}
-    if said & {"forward", "discount"} and not table.options.curve_type:
-        message = "the file speaks of forward or discount rates; a curve is read from par yields"
-        raise UnreadableFile(f"{message} or zero rates: ?curve_type=par or zero", "curve_type")
+    if said & {"forward", "discount", "real"} and not table.options.curve_type:
+        message = "the file speaks of forward, discount or real rates. If it holds par yields"
+        raise UnreadableFile(f"{message} or zero rates, add ?curve_type=par or zero", "curve_type")
     says_zero = said & {"zero", "spot"} and "par" not in said
     if (table.options.curve_type or ("zero" if says_zero else "par")) == "zero":
         name, note = "zero_rates", "continuously compounded zero rates (else add ?curve_type=par)"

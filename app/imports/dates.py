@@ -2,7 +2,9 @@
 
 import calendar
 import datetime
+import itertools
 import re
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -24,8 +26,11 @@ MONTHS = {
     for number, name in enumerate(_MONTH_NAMES.split(), 1)
     for spelling in (name, name[:3])
 } | {"sept": 9}
-_TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt|[+-]\d\d:?\d\d)?$")  # fmt: skip  # noqa: E501
+_TIME = re.compile(
+    r"(?:t|,?\s+)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt|[+-]\d\d:?\d\d)?$"
+)
 _ORNAMENT = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bof\b")
+_NUMERIC_DATE = re.compile(r"\D*\d\d?[ ./-]+\d\d?[ ./-]+\d\d")
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 _YEARS = range(1800, 2201)
 
@@ -34,7 +39,7 @@ def parse_date(cell: Cell, order: DateOrder = "month_first", years_ahead: int = 
     """A month, quarter or year stands for its first day."""
     if isinstance(cell, datetime.date):
         return cell
-    text = str(cell).lower()
+    text = unicodedata.normalize("NFKC", str(cell)[:60]).lower()
     with suppress(ValueError, OverflowError):
         if len(text) < 60:
             date = _from_text(_ORNAMENT.sub("", _TIME.sub("", text)), order, years_ahead)
@@ -55,7 +60,7 @@ def _from_text(text: str, order: DateOrder, years_ahead: int) -> datetime.date:
         return _SERIAL_ZERO + datetime.timedelta(int(text[:5]))
     if re.fullmatch(r"\d{4}(\d\d){0,2}", text):
         return datetime.date(int(text[:4]), int(text[4:6] or 1), int(text[6:] or 1))
-    if re.search(r"[^\w\s,./:'-]", text):
+    if re.search(r"[^\w\s,./:'-]|^\d{4}[.,]\d$", text):  # 1990.1 may be January or October.
         raise ValueError
     year = partial(_full_year, years_ahead=years_ahead)
     match re.findall(r"\d+|[^\W\d]+", text):
@@ -69,6 +74,8 @@ def _from_text(text: str, order: DateOrder, years_ahead: int) -> datetime.date:
             return datetime.date(year(y), _month(month), 1)
         case [y, month, day] if len(y) == 4 and y.isdigit():
             return datetime.date(int(y), _month(month), int(day))
+        case [y, month, day] if order == "year_first" and len(day) < 3:
+            return datetime.date(year(y), _month(month), int(day))
         case [first, second, y]:
             is_day_first = second in MONTHS or (first not in MONTHS and order == "day_first")
             day, month = (first, second) if is_day_first else (second, first)
@@ -90,12 +97,8 @@ def _full_year(text: str, years_ahead: int) -> int:
 def read_dates(
     table: Table, column: Column, tie_break: TieBreak = lambda _: None, years_ahead: int = 1
 ) -> list[datetime.date | None]:
-    numeric = [
-        cell
-        for cell in column.distinct()
-        if isinstance(cell, str) and re.match(r"\D*\d\d?[ ./-]+\d\d?[ ./-]+\d\d", cell[:60])
-    ]
-    order = table.options.date_order or _order(column, numeric, tie_break)
+    numeric = _numeric_dates(column)
+    order = table.options.date_order or _order(table, column, numeric, tie_break)
     if numeric:
         table.notes.append(f"{column} is read {order.replace('_', ' ')}.")
     if any(re.fullmatch(r"\d\d?\W\w+\W\d\d|[A-Za-z]+\W\d\d", str(c)) for c in column.cells[:20]):
@@ -113,32 +116,63 @@ def read_dates(
     return table.read(column, date)
 
 
-def _order(column: Column, cells: list[str], tie_break: TieBreak) -> DateOrder:
-    readings: dict[DateOrder, Dates] = {order: [] for order in _ORDERS}
-    for order, dates in readings.items():
-        for cell in cells:
-            with suppress(ValueError):
-                dates.append(parse_date(cell, order))
-    month_first, day_first = readings.values()
-    if len(month_first) != len(day_first) or month_first == day_first:
-        return max(_ORDERS, key=lambda order: len(readings[order]))
-    if all(re.match(r"\d+\.", cell) for cell in cells):
-        return "day_first"  # No country writes the month first with dots.
-    if decided := _monthly_order(readings) or tie_break(readings):
+def _numeric_dates(column: Column) -> list[str]:
+    texts = (cell for cell in column.distinct() if isinstance(cell, str))
+    return [text for text in texts if _NUMERIC_DATE.match(text[:60])]
+
+
+def _read_as(order: DateOrder, cells: list[str]) -> Dates:
+    dates = []
+    for cell in cells:
+        with suppress(ValueError):
+            dates.append(parse_date(cell, order))
+    return dates
+
+
+def _order(table: Table, column: Column, cells: list[str], tie_break: TieBreak) -> DateOrder:
+    readings = {order: _read_as(order, cells) for order in _ORDERS}
+    _check_year_is_last(column, cells, max(readings.values(), key=len))
+    if readings["month_first"] == readings["day_first"]:
+        return "month_first"
+    elsewhere = (c for other in table.columns if other is not column for c in _numeric_dates(other))
+    decided = _reads_more(readings)
+    if not decided:
+        sample = list(itertools.islice(elsewhere, 1000))
+        decided = _reads_more({order: _read_as(order, sample) for order in _ORDERS})
+    if not decided and all(re.match(r"\d+\.", cell) for cell in cells):
+        decided = "day_first"  # As wherever dates are written with dots.
+    # Over several years, the other reading would be the first few days of each January.
+    if not decided and len({date.year for date in readings["day_first"]}) > 1:
+        decided = on_firsts_of_months(readings)
+    if decided := decided or tie_break(readings):
         return decided
-    raise UnreadableFile(
-        f"has dates such as {quoted(cells[0])}, which may be day first or month first:"
-        " add ?date_order=day_first or ?date_order=month_first",
-        column.name,
-    )
+    raise _open_order(column, cells[0], "day_first", "month_first")
 
 
-def _monthly_order(readings: dict[DateOrder, Dates]) -> DateOrder | None:
-    """Firsts of the month over several years, rather than only the first days of each January."""
-    for order, dates in readings.items():
-        if all(date.day == 1 for date in dates) and len({date.year for date in dates}) > 1:
-            return order
-    return None
+def _reads_more(readings: dict[DateOrder, Dates]) -> DateOrder | None:
+    if len(readings["month_first"]) == len(readings["day_first"]):
+        return None
+    return max(_ORDERS, key=lambda order: len(readings[order]))
+
+
+def _check_year_is_last(column: Column, cells: list[str], dates: Dates) -> None:
+    """24-01-02 and 24-01-03 are more likely a day apart than a year."""
+    if dates and all(re.fullmatch(r"\d\d\W\d\d\W\d\d", cell) for cell in cells):
+        other = _read_as("year_first", cells)
+        if len(other) >= len(dates) and max(other) - min(other) < max(dates) - min(dates):
+            raise _open_order(column, cells[0], "year_first", "day_first", "month_first")
+
+
+def _open_order(column: Column, example: str, *orders: DateOrder) -> UnreadableFile:
+    readings = " or ".join(orders).replace("_", " ")
+    choices = " or ".join(f"?date_order={order}" for order in orders)
+    message = f"has dates such as {quoted(example)}, which may be {readings}: add {choices}"
+    return UnreadableFile(message, column.name)
+
+
+def on_firsts_of_months(readings: dict[DateOrder, Dates]) -> DateOrder | None:
+    firsts = (order for order, dates in readings.items() if all(d.day == 1 for d in dates))
+    return next(firsts, None)
 
 
 def on_business_days(readings: dict[DateOrder, Dates]) -> DateOrder | None:

@@ -52,9 +52,10 @@ def key(heading: str) -> str:
 
 
 def stated_unit(heading: str) -> str | None:
-    units = (_UNIT_OF[word] for word in words(heading) if word in _UNIT_OF)
-    run_together = re.search("(months|years)$", key(heading))
-    return next(units, run_together[1] if run_together else None)
+    """A rate's unit comes first, so that "1 Year CMT (%)" is in percent."""
+    found = {_UNIT_OF.get(word) for word in words(heading)}
+    found |= set(re.findall("(months|years)$", key(heading)))
+    return next((unit for unit in _UNITS if unit in found), None)
 
 
 class Vocabulary:

@@ -1,11 +1,10 @@
 """The kinds of file that can be imported."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 from app.imports.curve import CurveImport, import_curve
-from app.imports.options import Options
 from app.imports.panel import PanelImport, import_panel
+from app.imports.process import Reader
 from app.imports.report import Imported
 from app.imports.series import SeriesImport, import_series
 from app.imports.tape.reader import TapeImport, import_tape
@@ -13,7 +12,7 @@ from app.imports.tape.reader import TapeImport, import_tape
 
 class ImportKind(NamedTuple):
     summary: str
-    read: Callable[[bytes, Options], Imported]
+    read: Reader
     result: type[Imported]
     example: str
 
@@ -44,10 +43,3 @@ IMPORT_KINDS = {
         "Segment,Vintage,Age,Accounts,Events,Reset Age,Reset Shock\nARM,2005-03,25,900,7,24,30%\n",
     ),
 }
-
-
-def imported_json(kind: str, content: bytes, options: Options) -> bytes:
-    result = IMPORT_KINDS[kind].read(content, options)
-    # A curve names only the one form that it has; a panel's nulls mark fixed-rate loans.
-    unset = {"curve": {name for name, rates in getattr(result, "curve", ()) if rates is None}}
-    return result.model_dump_json(exclude=unset).encode()

@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -17,6 +18,7 @@ _NUMBER = re.compile(
     rf"(?P<exponent>e[+-]?[0-9]{{1,3}})?{_CURRENCY}?(?P<last_sign>-?)"
     r"(?P<unit>%|pct|percent|bps?|basispoints)?"
 )
+_PLAIN = re.compile(r"[0-9]+(\.[0-9]{1,2})?")
 _GROUP_SPACE = re.compile(r"(?<=[0-9])[\s'\u2019](?=[0-9]{3}(?![0-9]))")
 _SPACE = re.compile(r"(?<![0-9\s])\s+|\s+(?![0-9\s])")
 _WITH_MARK = {
@@ -49,9 +51,15 @@ def readings(cell: Cell) -> Readings:
 
 
 def _text_readings(cell: str) -> Readings:
-    if cell.isascii() and cell.isdigit():
-        return dict.fromkeys(".,", Number(float(cell)))
-    text = cell.lower().replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-").lstrip("'")
+    if plain := _PLAIN.fullmatch(cell):  # Nearly every cell, so worth a short cut.
+        return dict.fromkeys("." if plain[1] else ".,", Number(float(cell)))
+    text = (
+        unicodedata.normalize("NFKC", cell)
+        .lower()
+        .replace("\N{MINUS SIGN}", "-")
+        .replace("\N{EN DASH}", "-")
+        .lstrip("'")
+    )
     text = _SPACE.sub("", _GROUP_SPACE.sub("", text))
     if text.count("(") == 1 == text.count(")"):  # An accountant's minus.
         text = re.sub(r"^(\D?)\((.*)\)(%?)$", r"-\1\2\3", text)
@@ -80,12 +88,20 @@ def small_number(cell: Cell) -> Number:
     return min(found.values(), key=lambda number: abs(number.value))
 
 
-def amount_reader(table: Table, column: Column) -> Callable[[Cell], Number]:
-    """For numbers that may be in the thousands, where the column must agree on a decimal mark."""
+def amount_reader(table: Table, column: Column, is_level: bool = False) -> Callable[[Cell], Number]:
+    """For numbers that may be in the thousands, where the column must agree on a decimal mark.
+
+    An index level often has three decimals, which money and counts do not.
+    """
     found = {cell: readings(cell) for cell in column.distinct()}
-    mark = _decimal_mark(table, column, found)
-    if mark == ",":
-        table.notes.append(f"{column} is read with a decimal comma.")
+    doubtful = [str(c) for c, each in found.items() if len(each) > 1 and each["."] != each[","]]
+    mark = _MARK_NAMES.get(table.options.decimal_mark or "") or _decimal_mark(
+        table, column, _votes(found.values()), doubtful, is_level
+    )
+    if mark == "," or any("." in cell for cell in doubtful):
+        table.notes.append(
+            f"{column} is read with a decimal {'comma' if mark == ',' else 'point'}."
+        )
 
     def read(cell: Cell) -> Number:
         if mark in found[cell]:
@@ -112,22 +128,27 @@ def _votes(found: Iterable[Readings]) -> Counter[str]:
     return Counter(mark for each in found if len(each) == 1 for mark in each)
 
 
-def _decimal_mark(table: Table, column: Column, found: dict[Cell, Readings]) -> str:
-    if table.options.decimal_mark:
-        return _MARK_NAMES[table.options.decimal_mark]
-    votes = _votes(found.values())
-    if votes["."] != votes[","]:
-        return votes.most_common(1)[0][0]
-    doubtful = [str(cell) for cell, each in found.items() if len(set(each.values())) > 1]
-    if not doubtful:
-        return "."
-    sampled = (itertools.islice(other.cells, _CELLS_SAMPLED) for other in table.columns)
-    votes = _votes(map(readings, itertools.chain.from_iterable(sampled)))
+def _decimal_mark(
+    table: Table, column: Column, votes: Counter[str], doubtful: list[str], is_level: bool
+) -> str:
+    """By the column's own cells, unless few can tell; then by the rest of the file."""
+    if not doubtful or abs(votes["."] - votes[","]) > (0 if is_level else len(doubtful)):
+        return "," if votes[","] > votes["."] else "."
+    others = (other.cells[:_CELLS_SAMPLED] for other in table.columns if other is not column)
+    sampled = list(itertools.chain.from_iterable(others))
+    votes = votes + _votes(map(readings, sampled))
     has_comma = "," in doubtful[0]
-    if votes[","] > votes["."]:
-        if not has_comma:
-            return ","
-    elif votes["."] or table.delimiter != ";":
+    if votes["."] > votes[","]:
         return "."
+    if votes[","] > votes["."]:
+        if is_level or not has_comma:
+            return ","
+    elif is_level:
+        if not has_comma or table.delimiter in (",", ";"):
+            return "," if has_comma and table.delimiter == ";" else "."
+    elif has_comma:
+        return "."
+    elif any("," in str(cell) and readings(cell) for cell in sampled):
+        return ","
     message = f"has {quoted(doubtful[0])}, whose mark may set off decimals or thousands: add"
     raise UnreadableFile(f"{message} ?decimal_mark=point or ?decimal_mark=comma", column.name)

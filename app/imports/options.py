@@ -7,10 +7,13 @@ from pydantic import AfterValidator, Field, model_validator
 from app.pricing.dates import Date
 from app.pricing.fields import Frozen
 
-DateOrder = Literal["day_first", "month_first"]
+DateOrder = Literal["day_first", "month_first", "year_first"]
 _UNITS = ("percent", "decimal", "bp", "level", "years", "months")
-_ORDERS = {"dmy": "day_first", "dayfirst": "day_first"}
-_ORDERS |= {"mdy": "month_first", "monthfirst": "month_first"}
+_ORDERS = {
+    **dict.fromkeys(["dmy", "dayfirst"], "day_first"),
+    **dict.fromkeys(["mdy", "monthfirst"], "month_first"),
+    **dict.fromkeys(["ymd", "yearfirst"], "year_first"),
+}
 
 
 def _known_unit(given: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from app.imports.dates import read_dates
+from app.imports.dates import on_firsts_of_months, read_dates
 from app.imports.headings import Vocabulary
 from app.imports.named_columns import columns_by_field, first_fault, header_finder
 from app.imports.numbers import read_amounts
@@ -28,7 +28,7 @@ _SPELLINGS = {
     "reset_shock": "shock, rate shock",
 }
 _REQUIRED = {name: [name] for name in ("vintage", "age_months", "accounts", "events")}
-_USUAL_SHOCK = Usual(0.02, 2.0)
+_USUAL_SHOCK = Usual(0.03, 2.99, may_be_tiny=True)
 
 
 class PanelImport(Imported):
@@ -68,8 +68,6 @@ def _validated(table: Table, columns: dict[str, Column]) -> dict[int, PanelRow]:
             table.note_row(row, "a reset at age 0 with no shock is read as fixed-rate.")
             given |= {"reset_age_months": None, "reset_shock": None}
         try:
-            if "segment" in columns:
-                given.setdefault("segment", "")
             cells[row] = PanelRow.model_validate(given)
         except ValidationError as error:
             fault = first_fault(error)
@@ -80,10 +78,11 @@ def _validated(table: Table, columns: dict[str, Column]) -> dict[int, PanelRow]:
 
 def _read(table: Table, field: str, column: Column) -> Sequence[Any]:
     match field:
-        case "segment":
-            return [str(cell) for cell in column.cells]
+        case "segment":  # An empty one among others is rejected, not pooled under the default.
+            return list(map(str, column.cells)) if any(column.cells) else table.read(column, str)
         case "vintage":
-            return [date and date.isoformat() for date in read_dates(table, column)]
+            dates = read_dates(table, column, on_firsts_of_months)
+            return [date and date.isoformat() for date in dates]
         case "accounts" | "events":
             return read_amounts(table, column)
         case "reset_shock":

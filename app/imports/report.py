@@ -42,6 +42,9 @@ class Imported(Frozen):
     notes: list[str]
     """How the file was read, and what in it was not used."""
 
+    def as_json(self) -> bytes:
+        return self.model_dump_json().encode()
+
 
 def shortened(text: str) -> str:
     """A file's own text, made short and safe to repeat."""

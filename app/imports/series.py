@@ -10,7 +10,7 @@ from app.imports.dates import is_date, read_dates
 from app.imports.headings import key, stated_unit, words
 from app.imports.numbers import Number, amount_reader, readings, small_number
 from app.imports.options import Options
-from app.imports.report import Imported, UnreadableFile, listed, quoted
+from app.imports.report import Imported, UnreadableFile, listed
 from app.imports.table import Column, Header, Layout, Table, read_table
 from app.imports.units import (
     RATE_UNITS,
@@ -72,7 +72,8 @@ def _find_header(rows: list[list[Cell]]) -> Header | None:
         return None
     above = [p for p in range(observations[0]) if not any(map(is_date, rows[p][:1]))]
     named = [p for p in above if len(rows[p]) > 1 and any(map(_names_dates, rows[p]))]
-    return Header((named or above or [-1])[-1], len(observations))
+    is_mostly_data = 2 * len(observations) >= len(rows)
+    return Header((named or above or [-1])[-1], len(observations), is_mostly_data)
 
 
 def _names_dates(heading: Cell) -> bool:
@@ -147,7 +148,7 @@ def _value_reader(table: Table, column: Column) -> Callable[[Cell], float]:
     unit, reason = _unit(table, column, list(numbers_in(column.cells)))
     table.notes.append(f"{column} is read as {UNIT_NAMES[unit]}, {reason}.")
     if unit == "level":
-        amount = amount_reader(table, column)
+        amount = amount_reader(table, column, is_level=True)
 
         def level(cell: Cell) -> float:
             if amount(cell).unit:
@@ -172,9 +173,8 @@ def _unit(table: Table, column: Column, numbers: list[Number]) -> tuple[str, str
     marked = [number.unit for number in numbers if number.unit]
     if len(marked) * 2 > len(numbers):
         return statistics.mode(marked), "as its cells say"
-    stated = [unit for unit in map(stated_unit, words(column.heading)) if unit in RATE_UNITS]
-    if stated:
-        return stated[0], "as its heading says"
+    if column.unit in RATE_UNITS:
+        return column.unit, "as its heading says"
     name = key(column.heading)
     if _LEVEL_NAME.search(name) and not _RATE_NAME.search(name):
         return "level", "as its heading suggests (else add ?unit=percent)"
@@ -182,11 +182,13 @@ def _unit(table: Table, column: Column, numbers: list[Number]) -> tuple[str, str
     large = sizes[len(sizes) * 9 // 10 - (len(sizes) > 2)]  # One mistyped value decides nothing.
     if large > _LARGEST_PERCENT:
         if _RATE_NAME.search(name):
-            raise open_unit(column, large, ["bp", "level"])
+            raise open_unit(column, large, ["bp", "level"], alone=False)
         return "level", "from the size of its values"
-    if large > _LARGEST_FRACTION:
-        return "percent", "from the size of its values (else add ?unit=level)"
     for pattern, decimals in _FRED_DECIMALS.items():
         if re.fullmatch(pattern, column.heading) and all(round(s, decimals) == s for s in sizes):
-            return "percent", f"as FRED publishes {quoted(column.heading)}"
-    raise open_unit(column, sizes[-1], ["percent", "decimal"])
+            return "percent", "as FRED publishes it"
+    if large > _LARGEST_FRACTION:
+        return "percent", "from the size of its values (else add ?unit=level)"
+    if stated_unit(table.title) == "percent":
+        return "percent", "as the title says"
+    raise open_unit(column, sizes[-1], ["percent", "decimal"], alone=False)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from app.imports.cells import UNCALCULATED, Cell, Grid, Row, is_blank
-from app.imports.headings import key
+from app.imports.headings import key, stated_unit
 from app.imports.options import Options
 from app.imports.report import (
     FileTooLarge,
@@ -25,12 +25,14 @@ Value = TypeVar("Value")
 
 _ROWS_SEARCHED = 100
 _MAX_CELLS = 5_000_000
-_MAX_OTHER_ROWS = 10_000
-_TOTAL = r"(?:sub ?)?totals?|sum|summe|gesamt|average|avg|wavg|wa|count"
-_BESIDE_TOTAL = r"grand|pool|portfolio|tape|weighted|wtd|all|of|and|(?:\d+ )?loans?|balance|upb"
+_MAX_OTHER_ROWS = 1_000  # Titles, totals and footnotes.
+_TOTAL = r"(?:sub ?)?totals?|sum|summe|gesamt|average|avg|wavg|count"
+_BESIDE_TOTAL = r"grand|pool|portfolio|tape|weighted|wtd|wa|all|of|and|(?:\d+ )?loans?|balance|upb"
 _TOTALS_LABEL = re.compile(
     rf"(?:(?:{_BESIDE_TOTAL}) )*(?:{_TOTAL})(?: (?:{_TOTAL}|{_BESIDE_TOTAL}))*"
+    r"|.+ (?:sub ?)?total|sub ?total .+|totals? for .+"
 )
+_UNIT_LABEL = re.compile(r"[(\[]\D{0,20}[)\]]|[$€£]|usd|eur|text|date|units?|count", re.IGNORECASE)
 
 
 class Header(NamedTuple):
@@ -57,6 +59,8 @@ class Layout:
 class Column:
     heading: str
     cells: list[Cell] = field(default_factory=list)
+    unit: str | None = None
+    """As the heading states it, or a row of units under the header."""
 
     @property
     def name(self) -> str:
@@ -211,14 +215,14 @@ def _check_named_columns(headings: list[str], options: Options) -> None:
 def _fill(table: Table, headings: list[str], rows: Iterator[Row], layout: Layout) -> None:
     ignored = set(map(key, table.options.ignore))
     kept = {
-        place: Column(heading or f"column {place + 1}")
+        place: Column(heading or f"column {place + 1}", unit=stated_unit(heading))
         for place, heading in enumerate(headings)
         if layout.wants(heading) and key(heading) not in ignored
     }
     table.columns = list(kept.values())
     table.other_headings = [h for place, h in enumerate(headings) if h and place not in kept]
-    most_rows = layout.max_rows + _MAX_OTHER_ROWS
-    counted = _at_most(rows, most_rows, too_many_rows(layout))
+    rows = _after_units(table, kept, rows)
+    counted = _at_most(rows, layout.max_rows + _MAX_OTHER_ROWS, too_many_rows(layout))
     for number, cells in _squared(table, headings, _data_rows(table, headings, counted)):
         table.row_numbers.append(number)
         for place, column in kept.items():
@@ -229,6 +233,20 @@ def _fill(table: Table, headings: list[str], rows: Iterator[Row], layout: Layout
         raise too_many_rows(layout)
     if table.rejected:
         table.keep([at for at, row in enumerate(table.row_numbers) if row not in table.rejected])
+
+
+def _after_units(table: Table, columns: dict[int, Column], rows: Iterator[Row]) -> Iterator[Row]:
+    for number, cells in itertools.islice(rows, 1):
+        labels = {place: str(cell) for place, cell in enumerate(cells) if not is_blank(cell)}
+        units = {place: stated_unit(label) for place, label in labels.items()}
+        known = [units[place] or _UNIT_LABEL.fullmatch(label) for place, label in labels.items()]
+        if not any(known) or re.search(r"\d", "".join(labels.values())):
+            yield number, cells
+            break
+        table.note_row(number, "read as the columns' units.")
+        for place, column in columns.items():
+            column.unit = column.unit or units.get(place)
+    yield from rows
 
 
 def _at_most(rows: Iterator[Row], limit: int, refusal: Exception) -> Iterator[Row]:

@@ -18,14 +18,17 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _MAX_LINE = 2**20
+_MAX_LINES = 1_100_000  # A spreadsheet may save every one of its empty rows.
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_OTHER_FORMAT = re.compile(r'%PDF|<(\?xml|!doctype|html|table)|(\[\s*)?\{\s*"', re.IGNORECASE)
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\x00"
 
 
 def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
     text, encoding = _decoded(content, encoding)
     start = text[:_MAX_LINE].strip(_PADDING)
-    if _CONTROL.search(start[:4096]) or start.startswith(("%PDF", "<", '{"', "{\n", "[{", "[\n")):
+    if len(_CONTROL.findall(start[:4096])) > 20 or _OTHER_FORMAT.match(start):
         raise UnreadableFile("is not a table: send CSV, TSV or an xlsx workbook")
     utf8 = text.encode(errors="replace")
     return [
@@ -44,8 +47,12 @@ def _decoded(content: bytes, given: str | None) -> tuple[str, str]:
     except ValueError:
         if encoding:
             raise UnreadableFile(f"is not whole {encoding} text: save it again") from None
+    start = content[:_MAX_LINE].decode(errors="surrogateescape")
+    stray = len(_STRAY_BYTE.findall(start))
+    if len(start) - len(start.encode("ascii", "ignore")) > 2 * stray:
+        return content.decode(errors="replace"), "slightly damaged UTF-8"
     # Statistical detection misreads a few accents among figures; this code page is the usual one.
-    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "Windows-1252"
+    return content.decode("cp1252", "replace"), "Windows-1252 (else add ?encoding=)"
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -61,7 +68,9 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def _lines(utf8: bytes) -> Iterator[str]:
     text = io.TextIOWrapper(io.BytesIO(utf8), "utf-8-sig", newline="")
-    while line := text.readline(_MAX_LINE):
+    for count, line in enumerate(iter(partial(text.readline, _MAX_LINE), "")):
+        if count == _MAX_LINES:
+            raise FileTooLarge(f"has more than {_MAX_LINES:,} lines")
         if len(line) == _MAX_LINE:
             raise FileTooLarge(f"has a line of more than {_MAX_LINE:,} characters")
         yield line.replace("\r\r\n", "\n")

@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from app.imports.cells import Cell
-from app.imports.headings import key, stated_unit
+from app.imports.headings import key
 from app.imports.numbers import Number, shifted, small_number
 from app.imports.report import UnreadableFile
 from app.imports.table import Column, Table
@@ -32,6 +32,7 @@ class Usual(NamedTuple):
     low: float
     high: float
     may_be_bp: bool = False
+    may_be_tiny: bool = False
 
     def units_for(self, value: float) -> list[str]:
         units = ["percent", "decimal", *["bp"] * self.may_be_bp]
@@ -51,19 +52,23 @@ def as_fraction(value: float, unit: str) -> float:
 
 def given_unit(table: Table, column: Column, among: Collection[str]) -> str | None:
     """What the caller said of this column, or else of all of them."""
-    said = (given.rpartition(":") for given in table.options.unit)
-    units = {key(heading): unit for heading, _, unit in said if unit in among}
+    units = _units_said(table, among)
     return units.get(key(column.heading)) or units.get("")
 
 
-def open_unit(column: Column, example: float, units: Collection[str]) -> UnreadableFile:
+def _units_said(table: Table, among: Collection[str]) -> dict[str, str]:
+    said = (given.rpartition(":") for given in table.options.unit)
+    return {key(heading): unit for heading, _, unit in said if unit in among}
+
+
+def open_unit(
+    column: Column, example: float, units: Sequence[str], alone: bool = True
+) -> UnreadableFile:
     names = " or ".join(UNIT_NAMES[unit] for unit in units)
     choices = " or ".join(f"?unit={unit}" for unit in units)
-    return UnreadableFile(
-        f"has values such as {example:g}, which may be {names}:"
-        f" add {choices} (for this column alone, ?unit={column.name}:{next(iter(units))})",
-        column.name,
-    )
+    scope = f" (for this column alone, ?unit={column.name}:{units[0]})" if alone else ""
+    message = f"has values such as {example:g}, which may be {names}: add {choices}{scope}"
+    return UnreadableFile(message, column.name)
 
 
 def numbers_in(cells: Iterable[Cell]) -> Counter[Number]:
@@ -81,7 +86,7 @@ def read_rates(table: Table, column: Column, usual: Usual) -> list[float | None]
     given = given_unit(table, column, RATE_UNITS)
     unit = "decimal"
     if bare:
-        unit, reason = _rate_unit(column, bare, usual, given, marked)
+        unit, reason = _rate_unit(table, column, bare, usual, marked)
         table.notes.append(f"{column} is read as {UNIT_NAMES[unit]}, {reason}.")
     elif marked:
         names = " and ".join(UNIT_NAMES[each] for each in marked)
@@ -91,7 +96,8 @@ def read_rates(table: Table, column: Column, usual: Usual) -> list[float | None]
         value, own_unit = small_number(cell)
         fraction = as_fraction(value, own_unit or unit)
         # Too large a rate fails validation, but 0.065 among percentages would pass as 0.065%.
-        if not own_unit and unit != given and abs(fraction) < usual.low and usual.units_for(value):
+        is_tiny = abs(fraction) < usual.low and not usual.may_be_tiny
+        if is_tiny and not own_unit and unit != given and usual.units_for(value):
             raise ValueError(f"is out of scale with a column of {UNIT_NAMES[unit]}: add a % sign")
         return fraction
 
@@ -99,16 +105,20 @@ def read_rates(table: Table, column: Column, usual: Usual) -> list[float | None]
 
 
 def _rate_unit(
-    column: Column, bare: Counter[float], usual: Usual, given: str | None, marked: list[str]
+    table: Table, column: Column, bare: Counter[float], usual: Usual, marked: list[str]
 ) -> tuple[str, str]:
+    given = given_unit(table, column, RATE_UNITS)
+    is_named = key(column.heading) in _units_said(table, RATE_UNITS)
     votes: Counter[str] = Counter()
     for value, count in bare.items():
         votes.update(dict.fromkeys(usual.units_for(value), count))
     best = [unit for unit in RATE_UNITS if votes[unit] == max(votes.values(), default=0)]
     largest = max(bare, key=abs)
-    stated = stated_unit(column.heading)
-    if given and (given in best or abs(as_fraction(largest, given)) <= usual.high):
-        return given, "as ?unit says"
+    stated = column.unit
+    # A unit for all columns gives way to one column's own heading, and to plain basis points.
+    if given and (is_named or not (stated in best or best == ["bp"])):
+        doubt = "" if given in best else ", though its values are unusual in that unit"
+        return given, f"as ?unit says{doubt}"
     if stated in best:
         return stated, "as its heading says"
     if stated in RATE_UNITS:
@@ -136,7 +146,7 @@ def read_months(table: Table, column: Column, usual: UsualPeriod | None) -> list
     bare = Counter(
         period.value for period in periods if period and period.value and not period.unit
     )
-    stated = stated_unit(column.heading)
+    stated = column.unit
     unit = (
         stated if stated in ("years", "months") else given_unit(table, column, ("years", "months"))
     )
@@ -146,7 +156,7 @@ def read_months(table: Table, column: Column, usual: UsualPeriod | None) -> list
         if as_years and as_years == as_months and max(bare) in usual.years:
             raise open_unit(column, max(bare), ["years", "months"])
         unit = "years" if as_years > as_months else "months"
-    if bare and (is_inferred or unit == "years"):
+    if bare and ((is_inferred and usual) or unit == "years"):
         table.notes.append(f"{column} is read as {unit or 'months'}.")
 
     def months(cell: Cell) -> int:

@@ -37,9 +37,12 @@ def _payments_due(first: datetime.date, by: datetime.date) -> int:
     return max(_months_apart(first, by) + (by >= add_months(first, _months_apart(first, by))), 0)
 
 
-def _first_payment(originated: datetime.date) -> datetime.date:
-    """By US custom, the first of the month that follows a whole month of interest."""
-    return add_months(originated.replace(day=1), 1 if originated.day == 1 else 2)
+def _payments_since_origination(originated: datetime.date, by: datetime.date) -> int:
+    """By US custom they fall on the first, after a whole month; else on the loan's own day."""
+    if by.day == originated.day:
+        return max(_months_apart(originated, by), 0)
+    first = add_months(originated.replace(day=1), 1 if originated.day == 1 else 2)
+    return _payments_due(first, by)
 
 
 class _Calendar:
@@ -60,7 +63,10 @@ class _Calendar:
         if start and has("first_reset_date"):
             self._count("fixed_months", start, self._dates("first_reset_date"))
         elif has("next_reset_date") and not has("product"):
-            self._count_from_today("months_to_reset", "next_reset_date")
+            if not (as_of := self._as_of()):
+                raise self._needs_date("next_reset_date")
+            resets = self._dates("next_reset_date")
+            self._store("months_to_reset", "next_reset_date", as_of, resets, _months_apart)
 
     def _has(self, field: str) -> bool:
         return field in self._columns or any(self._values.get(field, ()))
@@ -71,24 +77,34 @@ class _Calendar:
         return self.read[field]
 
     def _add_age(self, start: str | None) -> None:
-        if start and (as_of := self._as_of()):
-            self._count("age_months", start, as_of)
-        elif start and self._is_seasoned(start):
-            raise self._needs_date(start)
-        elif start:
+        by_maturity = self._has("maturity_date") and not self._has("remaining_months")
+        if not (source := start or ("maturity_date" if by_maturity else None)):
+            return
+        if not (as_of := self._as_of()):
+            if self._is_seasoned(source):
+                raise self._needs_date(source)
             self._table.notes.append(
-                f"The loans are taken as new: {self._columns[start]} could change a price, but"
+                f"The loans are taken as new: {self._columns[source]} could change a price, but"
                 " gives no age without the tape's own date. Add ?date=YYYY-MM-DD to age them."
             )
-        elif self._has("maturity_date") and not self._has("remaining_months"):
-            self._count_from_today("remaining_months", "maturity_date")
+        elif start:
+            self._count("age_months", start, as_of)
+        else:
+            self._store("remaining_months", source, as_of, self._dates(source), _months_apart)
 
-    def _is_seasoned(self, start: str) -> bool:
-        dates = [date for date in self._dates(start) if date]
+    def _is_seasoned(self, source: str) -> bool:
+        """Whether the loans cannot all be new: they began far apart, or have been paid down."""
+        starts = self._dates(source)
+        if source == "maturity_date":
+            if not self._has("term_months"):
+                return True
+            loans = zip(starts, self._values["term_months"], strict=True)
+            starts = [add_months(end, -term) for end, term in loans if end and term]
+        dates = [date for date in starts if date]
         if dates and (max(dates) - min(dates)).days > _NEW_PRODUCTION_DAYS:
             return True
-        now = self._values.get("current_balance") or self._values.get("balance") or ()
-        return any(a and b and a != b for a, b in zip(self._values.get("principal", ()), now))  # noqa: B905
+        balances = (self._values.get(name, ()) for name in ("principal", "current_balance"))
+        return any(then and now and then != now for then, now in zip(*balances, strict=False))
 
     def _as_of(self) -> Dates | None:
         date = self._table.options.date
@@ -116,15 +132,8 @@ class _Calendar:
         )
 
     def _count(self, target: str, start: str, until: Dates) -> None:
-        firsts = self._dates(start)
-        if start == "origination_date":
-            firsts = [date and _first_payment(date) for date in firsts]
-        self._store(target, start, firsts, until, _payments_due)
-
-    def _count_from_today(self, target: str, field: str) -> None:
-        if not (as_of := self._as_of()):
-            raise self._needs_date(field)
-        self._store(target, field, as_of, self._dates(field), _months_apart)
+        count = _payments_since_origination if start == "origination_date" else _payments_due
+        self._store(target, start, self._dates(start), until, count)
 
     def _store(
         self,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from app.imports.cells import Cell
-from app.imports.dates import read_dates
+from app.imports.dates import on_firsts_of_months, read_dates
 from app.imports.headings import words
 from app.imports.numbers import read_amounts
 from app.imports.report import listed, quoted
@@ -84,7 +84,7 @@ SPELLINGS = {
     "compounding": "",
     "origination_date": "orig date, note date, closing date, funding date, originated",
     "first_payment_date": "first pay date, first due date, first payment due date",
-    "maturity_date": "",
+    "maturity_date": "maturity",
     "first_reset_date": "first rate change date, first rate reset date, first change date",
     "next_reset_date": "next rate change date, next rate reset date, next change date",
     "as_of_date": "as of, cutoff date, tape date, report date, reporting date",
@@ -96,14 +96,15 @@ REQUIRED = {
 DESCRIPTIONS = ("product", "rate_type", "loan_type")
 CAPS = ("first_cap", "periodic_cap", "lifetime_cap", "max_rate")
 
-_NOTE_RATE = Usual(0.002, 0.25)
-_CAP = Usual(0.00125, 0.1, may_be_bp=True)
+_NOTE_RATE = Usual(0.002, 0.4)
+_CAP = Usual(0.00125, 0.2, may_be_bp=True)
 _USUAL_RATES = {
-    **dict.fromkeys(["initial_rate", "current_rate", "rate", "min_rate"], _NOTE_RATE),
+    **dict.fromkeys(["initial_rate", "current_rate", "rate"], _NOTE_RATE),
+    "min_rate": Usual(0.002, 0.2),
     **dict.fromkeys(["first_cap", "periodic_cap"], _CAP),
     **dict.fromkeys(["index_floor", "index_at_origination"], Usual(0.0005, 0.2)),
     **dict.fromkeys(["rounding.step", "min_rate_change"], Usual(0.0001, 0.009, may_be_bp=True)),
-    "margin": Usual(0.001, 0.12, may_be_bp=True),
+    "margin": Usual(0.001, 0.2, may_be_bp=True),
     "lifetime_cap": Usual(0.005, 0.3, may_be_bp=True),
     "max_rate": Usual(0.01, 0.99),
     "index_spread": Usual(0.0002, 0.02, may_be_bp=True),
@@ -140,7 +141,7 @@ def read_column(table: Table, field: str, column: Column) -> Sequence[Any]:
     if "months" in field:
         return read_months(table, column, _USUAL_PERIODS.get(field))
     if field.endswith("_date"):
-        return read_dates(table, column, years_ahead=50)
+        return read_dates(table, column, on_firsts_of_months, years_ahead=45)
     if field == "caps":
         return read_caps(table, column)
     if field in ("caps_limit_decreases", "interest_only"):

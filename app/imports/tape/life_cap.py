@@ -14,11 +14,41 @@ _SMALLEST_SURE_CEILING = 0.10
 _MEANINGS = {"absolute": "the ceiling itself", "relative": "a rise above the initial rate"}
 
 
-def life_cap_is_absolute(table: Table, column: Column, values: Values) -> bool:
+def settle_life_cap(table: Table, columns: dict[str, Column], values: Values) -> None:
+    """Leaves rises under `lifetime_cap` in `values`, and ceilings under `max_rate`."""
+    if "lifetime_cap" in values:
+        if _is_absolute(table, columns["lifetime_cap"], values):
+            caps = values.pop("lifetime_cap")
+            ceilings = values.get("max_rate", caps)
+            values["max_rate"] = [top or cap for top, cap in zip(ceilings, caps, strict=True)]
+    elif column := columns.get("max_rate"):
+        if reading := table.options.life_cap:
+            _note(table, column, reading, "as ?life_cap says")
+        elif _are_below_rates(values):
+            _note(table, column, reading := "relative", "since most are below the loans' rates")
+        else:
+            _note(table, column, reading := "absolute", "as its heading says")
+        if reading == "relative":
+            values["lifetime_cap"] = values.pop("max_rate")
+
+
+def _note(table: Table, column: Column, reading: str, reason: str) -> None:
+    table.notes.append(f"{column} is read as {reading} ({_MEANINGS[reading]}), {reason}.")
+
+
+def _rates(values: Values) -> Sequence[Any]:
+    return values["initial_rate" if "initial_rate" in values else "current_rate"]
+
+
+def _are_below_rates(values: Values) -> bool:
+    loans = zip(values["max_rate"], _rates(values), strict=True)
+    below = [bool(ceiling < rate) for ceiling, rate in loans if ceiling and rate]
+    return sum(below) > max(1, 0.75 * len(below))
+
+
+def _is_absolute(table: Table, column: Column, values: Values) -> bool:
     """Also rejects the rows that plainly say otherwise."""
-    rates = next(
-        values[name] for name in ("initial_rate", "rate", "current_rate") if name in values
-    )
+    rates = _rates(values)
     ceilings = values.get("max_rate") or [None] * len(rates)
     loans = zip(table.row_numbers, values["lifetime_cap"], rates, ceilings, strict=True)
     capped = {row: (cap, rate, top) for row, cap, rate, top in loans if cap and rate is not None}
@@ -34,7 +64,7 @@ def life_cap_is_absolute(table: Table, column: Column, values: Values) -> bool:
             if said == "absolute" != reading and capped[row][0] > _SMALLEST_SURE_CEILING:
                 message = f"{percent(capped[row][0])} looks like a ceiling, in a column of rises"
                 table.reject(row, column.name, message)
-    table.notes.append(f"{column} is read as {reading}: {_MEANINGS[reading]}, {reason}.")
+    _note(table, column, reading, reason)
     return reading == "absolute"
 
 

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from app.imports.named_columns import first_fault
 from app.imports.report import BadValue
-from app.imports.tape.columns import CAPS, DESCRIPTIONS
+from app.imports.tape.columns import CAPS, DESCRIPTIONS, SPELLINGS
 from app.imports.tape.shorthand import Description
 from app.pricing.fields import percent
 from app.pricing.loans.terms import ArmLoan
@@ -25,7 +25,8 @@ _LEFT_UNSAID = {
     )
 }
 _SIGNS_OF_AN_ARM = ("margin", "caps", "reset_months", "months_to_reset", "fixed_months", *CAPS)
-_ARM_TERMS = (*_SIGNS_OF_AN_ARM, "min_rate", "rounding.step", "rounding.mode", "index_floor")
+_NESTED = frozenset(name for name in SPELLINGS if "." in name)
+_ARM_TERMS = (*_SIGNS_OF_AN_ARM, "min_rate", "rounding.step", "rounding.mode")
 
 
 def loan_from(terms: Terms, zero_cap: str | None, note: Note) -> Terms:
@@ -148,6 +149,8 @@ def _settle_resets(terms: Terms, described: Description) -> None:
         raise BadValue("reset_months", "is required: the product does not say how often it resets")
     if described.product:
         terms["product"] = described.product
+    if described.caps:
+        terms.setdefault("caps", described.caps)
     to_reset = terms.pop("months_to_reset", None)
     if to_reset is not None and not (terms["fixed_months"] or described.product):
         terms["fixed_months"] = _fixed_months(terms, to_reset)
@@ -190,11 +193,10 @@ def _settle_caps(terms: Terms, zero_cap: str | None, note: Note) -> None:
 
 
 def _validated(terms: Terms) -> ArmLoan:
-    for section, leader in (("rounding", "step"), ("payment_cap", "rate")):
-        names = [name for name in terms if name.startswith(section)]
-        parts = {name.partition(".")[2]: part for name in names if (part := terms.pop(name))}
-        if parts and (leader in parts or section == "payment_cap"):
-            terms[section] = parts
+    for name in _NESTED.intersection(terms):
+        if value := terms.pop(name):
+            section, _, part = name.partition(".")
+            terms.setdefault(section, {})[part] = value
     if "payment_cap" not in terms:
         terms.pop("current_payment", None)  # Without a cap it follows from balance, rate and term.
     try:

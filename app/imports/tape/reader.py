@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from app.imports.cells import UNCALCULATED, Cell
+from app.imports.dates import is_date
 from app.imports.headings import Vocabulary, words
 from app.imports.named_columns import columns_by_field, header_finder, missing_column
 from app.imports.numbers import readings
@@ -13,13 +14,15 @@ from app.imports.report import BadValue, Imported, quoted
 from app.imports.table import Column, Layout, Table, read_table, too_many_rows
 from app.imports.tape.calendar import months_from_dates
 from app.imports.tape.columns import DESCRIPTIONS, REQUIRED, SPELLINGS, note_unused, read_column
-from app.imports.tape.life_cap import Values, life_cap_is_absolute
+from app.imports.tape.life_cap import Values, settle_life_cap
 from app.imports.tape.loan import loan_from
 
+# The portfolio job's limits. Importing them would load numba into each reading process.
 MAX_LOANS = 100_000
-MAX_ID_LENGTH = 100
+MAX_ID_LENGTH = 255
 
 _ARM_WORDS = frozenset(["margin", "spread", "cap", "caps", "index", "reset", "arm", "ceiling"])
+_BEAR_ON_FIXED_RATES = ("age_months", "remaining_months", "current_balance", "principal")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+e\+\d\d", re.IGNORECASE)
 # Where a field has no column of its own, the columns that it may have come from.
 _SOURCES = {
@@ -47,6 +50,7 @@ def import_tape(content: bytes, options: Options) -> TapeImport:
     columns = columns_by_field(table, vocabulary, REQUIRED, first_wins=["id"])
     _assign(table, columns, "balance", "current_balance", "principal")
     _assign(table, columns, "rate", "current_rate", "initial_rate")
+    _assign_maturity(columns)
     _check_margin(table, columns)
     _skip_unlabelled_total(table, columns)
     if len(table.row_numbers) > MAX_LOANS:
@@ -70,6 +74,13 @@ def _assign(table: Table, columns: dict[str, Column], vague: str, now: str, then
         table.notes.append(f"{column} is taken as {meaning}.")
 
 
+def _assign_maturity(columns: dict[str, Column]) -> None:
+    """A "Maturity" of 360, or of 30, is a term."""
+    column = columns.get("maturity_date")
+    if column and "term_months" not in columns and not any(map(is_date, column.cells[:100])):
+        columns["term_months"] = columns.pop("maturity_date")
+
+
 def _check_margin(table: Table, columns: dict[str, Column]) -> None:
     """A tape of ARMs whose margin goes by an unknown name must not pass as fixed-rate loans."""
     if not columns.keys() & {"margin", "fixed_months", *DESCRIPTIONS}:
@@ -81,7 +92,8 @@ def _check_margin(table: Table, columns: dict[str, Column]) -> None:
 def _skip_unlabelled_total(table: Table, columns: dict[str, Column]) -> None:
     balances = (columns.get("current_balance") or columns["principal"]).cells
     rates = (columns.get("current_rate") or columns["initial_rate"]).cells
-    if len(balances) < 2 or columns.get("id", Column("", rates)).cells[-1] != "":
+    label = str(columns["id"].cells[-1] if "id" in columns else rates[-1]) if rates else "none"
+    if label and "total" not in label.lower():
         return
     for mark in ".,":
         *loans, last = (
@@ -128,12 +140,7 @@ def _values(table: Table, columns: dict[str, Column]) -> Values:
         if field != "id" and not field.endswith("_date")
     }
     months_from_dates(table, columns, values)
-    if "lifetime_cap" in values and life_cap_is_absolute(table, columns["lifetime_cap"], values):
-        caps = values.pop("lifetime_cap")
-        ceilings = values.get("max_rate", caps)
-        values["max_rate"] = [ceiling or cap for ceiling, cap in zip(ceilings, caps, strict=True)]
-    elif "max_rate" in values:
-        table.notes.append(f"{columns['max_rate']} is read as absolute: the ceiling itself.")
+    settle_life_cap(table, columns, values)
     if "current_payment" in values and "payment_cap.rate" not in values:
         table.other_headings.append(columns["current_payment"].heading)
     return values
@@ -143,18 +150,26 @@ def _loans(
     table: Table, columns: dict[str, Column], ids: list[str], values: Values
 ) -> list[dict[str, Any]]:
     loans = []
+    watched = {
+        field: f"{columns[field]} is empty, so the loan goes without it."
+        for field in values
+        if field in columns and field not in ("term_months", *DESCRIPTIONS)
+    }
     for row, name, *cells in zip(table.row_numbers, ids, *values.values(), strict=True):
         if row in table.rejected:
             continue
         terms = {field: cell for field, cell in zip(values, cells, strict=True) if cell is not None}
+        empty = [field for field in watched if field not in terms]
         notes: list[str] = []
         try:
-            loans.append({"id": name} | loan_from(terms, table.options.zero_cap, notes.append))
+            loan = loan_from(terms, table.options.zero_cap, notes.append)
         except BadValue as fault:
             _reject(table, columns, row, fault)
-        else:
-            for note in notes:
-                table.note_row(row, note)
+            continue
+        loans.append({"id": name} | loan)
+        notes += [watched[f] for f in empty if "margin" in loan or f in _BEAR_ON_FIXED_RATES]
+        for note in notes:
+            table.note_row(row, note)
     return loans
 
 

@@ -19,6 +19,7 @@ _INTEREST_ONLY = re.compile(r"(?<![a-z])i/?o(?![a-z])|interest.only")
 _YEARS = re.compile(r"(?<![\d/])(10|15|20|25|30|40)(?![\d/])")
 _POINTS = r"(\d\d?(?:[.,]\d{1,4})?) ?%?"
 _CAPS = re.compile(rf"{_POINTS} ?[/|:-] ?{_POINTS}(?: ?[/|:-] ?{_POINTS})?(?: caps?)?")
+_CAPS_IN_NAME = re.compile(r"(?<![\d/.])\d/\d/\d\d?(?![\d/.])")
 _LARGEST_LIFE_CAP = 15
 
 
@@ -30,6 +31,7 @@ class Description(NamedTuple):
     fixed_months: int | None = None
     reset_months: int | None = None
     term_months: int | None = None
+    caps: str | None = None
     is_interest_only: bool = False
 
 
@@ -41,6 +43,11 @@ def read_products(table: Table, column: Column) -> list[Description | None]:
         table.notes.append(
             f"In {column}, these name no product and were not used: {listed(silent)}."
         )
+    if standard := sorted({said.product for said in descriptions if said and said.product}):
+        table.notes.append(
+            f"{listed(standard, 9)}: the standard product's index, look-back and rounding (and a"
+            " 6-month product's caps and floor) apply wherever the tape gives none."
+        )
     return descriptions
 
 
@@ -50,15 +57,20 @@ def _description(cell: Cell) -> Description:
     text = str(cell).lower()[:200]
     if "balloon" in text:
         raise ValueError("is a balloon loan, which cannot be priced")
+    caps = _CAPS_IN_NAME.search(text)
     is_interest_only = bool(_INTEREST_ONLY.search(text))
+    return _kind(text)._replace(caps=caps and caps[0], is_interest_only=is_interest_only)
+
+
+def _kind(text: str) -> Description:
     is_adjustable = bool(_ADJUSTABLE.search(text))
     if _FIXED.search(text) and not is_adjustable:
-        years = _YEARS.findall(text)
-        term = 12 * int(years[0]) if len(years) == 1 and not is_interest_only else None
-        return Description(True, term_months=term, is_interest_only=is_interest_only)
-    if hybrid := _HYBRID.search(text):
-        return _hybrid(*map(int, hybrid.groups()))._replace(is_interest_only=is_interest_only)
-    return Description(False if is_adjustable else None, is_interest_only=is_interest_only)
+        years = [] if _INTEREST_ONLY.search(text) else _YEARS.findall(text)
+        return Description(True, term_months=12 * int(years[0]) if len(years) == 1 else None)
+    hybrid = _HYBRID.search(text)
+    if hybrid and (is_adjustable or "/" in hybrid[0] or hybrid[0] == text):  # Not "2-4 units".
+        return _hybrid(*map(int, hybrid.groups()))
+    return Description(False if is_adjustable else None)
 
 
 def _hybrid(years: int, then: int) -> Description:

@@ -1,0 +1,78 @@
+import pytest
+
+from app.imports.curve import import_curve
+from tests.imports.reading import faults, is_noted, read, refusal
+from tests.support.files import Formatted, xlsx
+from tests.support.published import public_data, public_file
+
+YIELDS = {"6M": 0.0557, "2Y": 0.0496, "10Y": 0.0466}
+TREASURY = "Date,6 Mo,2 Yr,10 Yr\n10/10/2023,5.57,4.96,4.66\n10/06/2023,5.59,5.08,4.78"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TREASURY,
+        TREASURY.replace("10/06", "06/10"),
+        "Daily rates\n\nDate;6 Mo;2 Yr;10 Yr\n06.10.2023;5,59;5,08;4,78\n10.10.2023;5,57;4,96;4,66",
+        "DATE,DGS6MO,DGS2,DGS10\n2023-10-10,5.57,4.96,4.66\n2023-10-11,.,.,.",
+        "10Y,6M,2Y,30Y\n0.0466,0.0557,0.0496,",
+        "Tenor,Yield\n6 months,5.57%\n2-Year,496 bp\n10y,4.66%",
+        "6M,5.57\n24M,4.96\n10Y,4.66",
+        "Maturity (years),Par yield\n0.5,5.57\n2,4.96\n10,4.66",
+        "Date,Tenor,Rate\nMay 5 23,2Y,5\nMay 8 23,6M,5.57\nMay 8 23,2Y,4.96\nMay 8 23,10Y,4.66",
+        xlsx([["Term", "Rate"], *([tenor, Formatted(y, "0.00%")] for tenor, y in YIELDS.items())]),
+    ],
+    ids=lambda content: content[:24] if isinstance(content, str) else "xlsx",
+)
+def test_each_layout_gives_the_same_curve(content):
+    result = read(import_curve, content)
+    assert (result.curve.par_yields, result.rejected) == (YIELDS, [])
+
+
+def test_a_date_picks_the_day_and_a_missing_day_names_its_neighbours():
+    assert is_noted(read(import_curve, TREASURY), "2023-10-10", "latest")
+    assert read(import_curve, TREASURY, date="2023-10-06").curve.par_yields["2Y"] == 0.0508
+    assert "nearest: 2023-10-06, 2023-10-10" in refusal(import_curve, TREASURY, date="2023-10-09")
+
+
+def test_bills_near_zero_take_the_unit_of_the_whole_curve():
+    result = read(import_curve, "1M,6M,2Y,10Y\n0.01,0.05,0.16,1.62")
+    assert result.curve.par_yields == {"1M": 0.0001, "6M": 0.0005, "2Y": 0.0016, "10Y": 0.0162}
+
+
+def test_zero_rates_by_heading_or_by_parameter():
+    assert read(import_curve, "Tenor,Zero rate\n1Y,5").curve.zero_rates == {"1Y": 0.05}
+    assert read(import_curve, TREASURY, curve_type="zero").curve.zero_rates == YIELDS
+
+
+def test_a_bad_cell_is_rejected_and_the_other_tenors_go_on():
+    result = read(import_curve, TREASURY.replace("4.96", "x"))
+    assert (list(result.curve.par_yields), faults(result)) == (["6M", "10Y"], [(2, "2 Yr")])
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("1M,3M\n0.05,0.06", "?unit="),
+        ("1M,6M,2Y,5Y,10Y\n0.056,5.57,0.05,0.046,0.047", "?unit="),
+        ("Term,Rate\n1,5\n3,5.1\n6,5.2", "?unit=years"),
+        ("Tenor,Forward rate\n1Y,5", "?curve_type="),
+        ("Tenor,Bid,Ask\n1Y,5,4.9", "?column="),
+        ("Tenor,Yield\n1Y,5\n1Y,6", "two different yields for 1Y"),
+        ("1Y,2Y\n5,5\n6,6", "rows 2, 3"),
+        ("1Y,2Y\n5,500", "par_yields.2Y"),
+        ("Date,Rate\n2024-01-02,5", "has no tenors"),
+    ],
+)
+def test_a_doubtful_curve_is_refused(content, said):
+    assert said in refusal(import_curve, content)
+
+
+def test_the_treasurys_download_imports_unchanged():
+    name = "treasury_par_yield_2023.csv"
+    _, *printed = public_data(name)[-1].values()
+    result = read(import_curve, public_file(name).read_bytes(), date="2023-01-03")
+    assert list(result.curve.par_yields.values()) == pytest.approx(
+        [float(y) / 100 for y in printed]
+    )

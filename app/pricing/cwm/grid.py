@@ -39,7 +39,8 @@ def grid_default(promise: Promise, scale: float, refinement: int = 1) -> GridSol
     options, boundaries = _march(tuple(promise), scale, sinking, index, below, above, steps)
     options[options < 1e6 * _NEGLIGIBLE] = 0.0
     slope = (options[today + 1] - options[today - 1]) / (index[today + 1] - index[today - 1])
-    return GridSolution(float(options[today]), float(slope), boundaries)
+    # Default never pays above today's index, but where it breaks even, grid error can say so.
+    return GridSolution(float(options[today]), float(slope), np.minimum(boundaries, 1.0))
 
 
 def _nodes(promise: Promise, scale: float, sinking: float, count: int) -> tuple[Array, int]:
@@ -73,9 +74,15 @@ def _neighbour_weights(index: Array, volatility: float, growth: float) -> tuple[
 
 def _steps_by_month(months: int, total: int) -> Array:
     """Most go to the early months, where today's value is decided."""
-    return np.array(
-        [math.ceil(total / math.sqrt(4 * months * n)) for n in range(1, months + 1)], float
-    )
+    counts = np.ceil(total / np.sqrt(4.0 * months * np.arange(1, months + 1)))
+    counts[0] *= 2
+    return np.asarray(counts)
+
+
+@inlined
+def _step_length(month: int, number: int, count: float) -> float:
+    """The first month's shrink toward today: a loan with no equity is decided within days."""
+    return ((2 * number + 1) / count if month == 0 else 1.0) / (12 * count)
 
 
 @kernel
@@ -99,8 +106,9 @@ def _march(
     boundaries = np.zeros(len(steps))
     last_step, last_lead, years_left = math.inf, 0.0, 0.0
     for month in range(len(steps) - 1, -1, -1):
-        step, sunk = 1 / (12 * steps[month]), 1.0
-        for _ in range(int(steps[month])):
+        sunk = 1.0
+        for number in range(int(steps[month]) - 1, -1, -1):
+            step = _step_length(month, number, steps[month])
             lead, memory = _backward_weights(step, last_step)
             if lead != last_lead:
                 _factorise(below, above, lead + promise.rate, factors)

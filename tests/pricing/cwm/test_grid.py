@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from app.pricing.cwm.contracts import on_grid
@@ -81,12 +81,14 @@ def test_a_loan_that_barely_amortizes_is_mertons_perpetual_put():
 
 @settings(max_examples=25)
 @given(requests(st.floats(-0.1, 0.4), st.floats(0, 0.8)))
+@example(request_at(0.4, 0.4, 0.5, loan={"principal": 100, "term_months": 1}))
+@example(request_at(-0.1, 0, 0, loan={"principal": 100}))  # Default breaks even at any index.
 def test_anywhere_within_the_bounds_a_finer_grid_changes_little(request):
     for contract in contract_pair(request):
         grid, finer = on_grid(contract), on_grid(contract, refinement=2)
         loan_to_value = request.loan.principal / request.loan.home_value
         assert 100 * abs(grid.option - finer.option) / loan_to_value < 0.02
-        assert 0 <= grid.boundaries.min() <= grid.boundaries.max() < 1.001
+        assert 0 <= grid.boundaries.min() <= grid.boundaries.max() <= 1
 
 
 @pytest.mark.parametrize("model", ["closed_form", "pde"])

@@ -36,6 +36,7 @@ def _as_month(text: str) -> str:
     return month_name(month_number(text))
 
 
+@lru_cache(maxsize=8192)
 def _as_vintage(text: str) -> str:
     number = month_number(text)
     if number // 12 > 2200:  # Leaves room for the dates that its ages reach.

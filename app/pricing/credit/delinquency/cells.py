@@ -10,6 +10,7 @@ from app.pricing.credit.panel import PanelRow, month_number
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 _FIXED_RATE = -1
 
@@ -35,6 +36,10 @@ class Cells:
     @property
     def months_since_reset(self) -> Integers:
         return self.age - self.reset_age
+
+    def where(self, is_kept: Mask) -> "Cells":
+        names, *columns = self.__dict__.values()
+        return Cells(names, *(column[is_kept] for column in columns))
 
     def rows_of(self, segment: int) -> slice:
         return slice(*np.searchsorted(self.segment, [segment, segment + 1]).tolist())

@@ -17,12 +17,12 @@ _VAGUE_DEVIATION = 5.0
 _MONTHS_FOR_SEASONS = 24
 
 
-def learnt_precision(freedom: Floats, roughness: Floats, typical: Floats) -> Floats:
+def learnt_precision(freedom: Floats, roughness: Floats, typical: Floats, weight: float) -> Floats:
     """The update of Wood and Fasiolo (2017) toward the marginal likelihood's maximum.
 
     A weak gamma prior keeps it finite, and at `typical` where the data say nothing.
     """
-    return (np.maximum(freedom, 0) + _PRIOR_WEIGHT) / (roughness + _PRIOR_WEIGHT * typical**2)
+    return (np.maximum(freedom, 0) + weight) / (roughness + weight * typical**2)
 
 
 @dataclass(eq=False)
@@ -43,7 +43,8 @@ class Penalty:
         explained = sum(float(np.sum(covariance * self.matrix)) for _, covariance in fitted)
         freedom = self.rank * len(fitted) - self.strength * explained
         roughness = max(0.0, sum(float(values @ self.matrix @ values) for values, _ in fitted))
-        self.strength = float(learnt_precision(*np.array([freedom, roughness, self.typical])))
+        sizes = np.array(freedom), np.array(roughness), np.array(self.typical)
+        self.strength = float(learnt_precision(*sizes, _PRIOR_WEIGHT))
 
 
 @dataclass(eq=False)
@@ -67,8 +68,16 @@ class Curve:
         roughness = self.penalty.strength * (self.values @ self.penalty.matrix @ self.values)
         return float(roughness + self._ridge() * self.values @ self.values)
 
-    def sums(self, by_cell: Floats, rows: slice | Integers = slice(None)) -> Floats:
-        return np.bincount(self.index[rows], by_cell, len(self.grid)).astype(float, copy=False)
+    def sums(self, by_cell: Floats) -> Floats:
+        return np.bincount(self.index, by_cell, len(self.grid)).astype(float, copy=False)
+
+    def table(
+        self, groups: Integers, count: int, by_cell: Floats, rows: slice | Integers = slice(None)
+    ) -> Floats:
+        """Sums over some rows, by group and point."""
+        size = len(self.grid)
+        sums = np.bincount(groups * size + self.index[rows], by_cell, count * size)
+        return sums.reshape(count, size).astype(float, copy=False)
 
     def _ridge(self) -> float:
         return _VAGUE_DEVIATION**-2 / len(self.grid)
@@ -112,19 +121,37 @@ def _roughness(name: Name, grid: Integers, order: int) -> Floats:
     return (derivative.T * spans) @ derivative
 
 
+def own_products(curves: Sequence[Curve], weights: Floats) -> Floats:
+    """X'WX, where X has a column for each point of each curve."""
+    spans = spans_of(curves)
+    products = np.zeros((spans[-1].stop if spans else 0,) * 2)
+    for number, (curve, span) in enumerate(zip(curves, spans, strict=True)):
+        np.fill_diagonal(products[span, span], curve.sums(weights))
+        for other, earlier in zip(curves[:number], spans, strict=False):
+            products[span, earlier] = other.table(curve.index, len(curve.grid), weights)
+            products[earlier, span] = products[span, earlier].T
+    return products
+
+
 def cross_products(
-    left: Sequence[Curve], right: Sequence[Curve], weights: Floats, rows: slice = slice(None)
+    left: Sequence[Curve], right: Sequence[Curve], weights: Floats, rows: slice
 ) -> Floats:
     """X'WY. The weights and `left` cover the same cells, which are `rows` of `right`'s."""
-
-    def table(one: Curve, other: Curve) -> Floats:
-        shape = len(one.grid), len(other.grid)
-        places = one.index * shape[1] + other.index[rows]
-        return np.bincount(places, weights, shape[0] * shape[1]).reshape(shape).astype(float)
-
     if not left:
         return np.zeros((0, sum(len(curve.grid) for curve in right)))
-    return np.block([[table(one, other) for other in right] for one in left])
+    return np.block(
+        [[other.table(one.index, len(one.grid), weights, rows) for other in right] for one in left]
+    )
+
+
+def normal_equations(curves: list[Curve], weights: Floats, scores: Floats) -> tuple[Floats, Floats]:
+    matrix = own_products(curves, weights)
+    gradient = np.zeros(len(matrix))
+    for curve, span in zip(curves, spans_of(curves), strict=True):
+        precision = curve.precision()
+        matrix[span, span] += precision
+        gradient[span] = curve.sums(scores) - precision @ curve.values
+    return matrix, gradient
 
 
 def column_products(columns: Floats, curves: Sequence[Curve], rows: Integers) -> Floats:

@@ -18,13 +18,14 @@ from app.pricing.credit.delinquency.curves import (
     Penalty,
     column_products,
     cross_products,
+    normal_equations,
     spans_of,
 )
 from app.pricing.credit.delinquency.response import Response
 
 _LEARNING_ROUNDS, _MOST_ROUNDS = 15, 60
-# A round that gains less deviance than this moves no figure by a third of its standard error.
-_TOLERANCE = 0.1
+# Of deviance, for the curves and for each response: a step of a fifth of a standard error.
+_TOLERANCE = 0.04
 _LOOSENING = 1e-4
 _LARGEST_LOG_RATE = 3.0  # Only a wild trial step reaches it.
 
@@ -59,12 +60,13 @@ class DualTimeFit:
 
     def converge(self) -> bool:
         """Smoothing is learnt in the first rounds only, so that the rest descend one objective."""
+        tolerance = _TOLERANCE * (1 + len(self.responses()))
         for number in range(_MOST_ROUNDS):
-            if self.advance(learn=number < _LEARNING_ROUNDS) < _TOLERANCE and number:
+            if self.advance(learn=number < _LEARNING_ROUNDS) < tolerance and number:
                 return True
         return False
 
-    def advance(self, learn: bool = True) -> float:
+    def advance(self, learn: bool = True, learn_responses: bool = True) -> float:
         """One round. Returns what it gained in penalised deviance."""
         self.rounds += 1
         owners, solutions = self._solve(is_damped=True)
@@ -75,6 +77,9 @@ class DualTimeFit:
         gain = self._descend(moves)
         if learn:
             self._learn(owners, solutions)
+            for segment in owners if learn_responses else ():
+                if segment.response:
+                    segment.response.learn(segment.response_covariance)
         return gain
 
     def measure(self) -> None:
@@ -86,7 +91,7 @@ class DualTimeFit:
 
         Otherwise a kink in maturation near the reset age would count as a response.
         """
-        if not self._responses():
+        if not self.responses():
             return {}
         penalty = self.curves[0].penalty
         penalty.strength *= _LOOSENING
@@ -98,12 +103,6 @@ class DualTimeFit:
             if segment.response and (span := segment.response_span)
         }
 
-    def search(self) -> None:
-        weights, scores = self.weights_and_scores()
-        for response in self._responses():
-            response.search(weights, scores)
-        self.refresh()
-
     def refresh(self) -> None:
         """Recomputes the expected events, after any change to the values."""
         log_rate = self.mean_log_rate + sum(curve.values[curve.index] for curve in self.curves)
@@ -111,7 +110,7 @@ class DualTimeFit:
         for segment in self.segments:
             for curve in segment.departures:
                 log_rate[segment.rows] += curve.values[curve.index]
-        for response in self._responses():
+        for response in self.responses():
             log_rate[response.rows] += response.log_response()
         self.expected = self.cells.accounts * np.exp(log_rate.clip(-100, _LARGEST_LOG_RATE))
 
@@ -127,14 +126,14 @@ class DualTimeFit:
             curve.values = np.log(ratio)
             self.refresh()
 
-    def _responses(self) -> list[Response]:
+    def responses(self) -> list[Response]:
         return [segment.response for segment in self.segments if segment.response]
 
     def _solve(self, is_damped: bool) -> tuple[list[SegmentFit], list[Solution]]:
         weights, scores = self.weights_and_scores()
         owners = [segment for segment in self.segments if segment.response or segment.departures]
         blocks = [self._block(segment, weights, scores, is_damped) for segment in owners]
-        solutions = arrowhead.solve(*_equations(self.curves, weights, scores), blocks)
+        solutions = arrowhead.solve(*normal_equations(self.curves, weights, scores), blocks)
         return owners, solutions
 
     def _record(self, owners: list[SegmentFit], solutions: list[Solution]) -> None:
@@ -152,7 +151,7 @@ class DualTimeFit:
 
     def _block(self, segment: SegmentFit, weights: Floats, scores: Floats, damp: bool) -> Block:
         rows, own, response = segment.rows, segment.departures, segment.response
-        matrix, gradient = _equations(own, weights[rows], scores[rows])
+        matrix, gradient = normal_equations(own, weights[rows], scores[rows])
         coupling = cross_products(own, self.curves, weights[rows], rows)
         if not response:
             return Block(matrix, coupling, gradient)
@@ -198,7 +197,7 @@ class DualTimeFit:
             if (gain := before - objective()) >= 0:
                 break
         if length < 0.5:
-            for response in self._responses():
+            for response in self.responses():
                 response.brake()
         # A short step gains little even far from the optimum, so it counts for a whole one.
         return gain / length if length else self._promised_gain(moves)
@@ -217,9 +216,6 @@ class DualTimeFit:
             fitted[curve.penalty].append((curve.values, own.covariance))
         for penalty, curves in fitted.items():
             penalty.learn(curves)
-        for segment in owners:
-            if segment.response:
-                segment.response.learn(segment.response_covariance)
         self._learn_extra_variance()
 
     def _learn_extra_variance(self) -> None:
@@ -231,16 +227,6 @@ class DualTimeFit:
             weights = (1 + self.extra_variance * expected) ** -2
             estimate = weights @ (squares - expected) / (weights @ expected**2)
             self.extra_variance = float(np.clip(estimate, 0, 10))
-
-
-def _equations(curves: list[Curve], weights: Floats, scores: Floats) -> tuple[Floats, Floats]:
-    matrix = cross_products(curves, curves, weights)
-    gradient = np.zeros(len(matrix))
-    for curve, span in zip(curves, spans_of(curves), strict=True):
-        precision = curve.precision()
-        matrix[span, span] += precision
-        gradient[span] = curve.sums(scores) - precision @ curve.values
-    return matrix, gradient
 
 
 def deviance(events: Floats, expected: Floats, extra_variance: float = 0.0) -> float:

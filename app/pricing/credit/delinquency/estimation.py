@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from app.pricing.credit.delinquency.cells import Cells, Floats
 from app.pricing.credit.delinquency.curves import Curve, Name, departure_penalty, shared_curves
+from app.pricing.credit.delinquency.departures import differing, differing_away_from_resets
 from app.pricing.credit.delinquency.dual_time import DualTimeFit
 from app.pricing.credit.delinquency.identification import identify
 from app.pricing.credit.delinquency.response import Response
+from app.pricing.credit.delinquency.search import search
 
 # Well above a chi-square table's, because the triangle's place and width are searched for.
-EVIDENCE_NEEDED = 15.0
+EVIDENCE_NEEDED = 12.0
 
-_DEPARTURE_DEVIATIONS = 3.0
-_BANDS = 8
 _MOST_DEPARTURE_WORK = 3e9  # Multiplications a round, roughly: a few tenths of a second.
 
 
@@ -45,13 +43,12 @@ def estimate(cells: Cells, with_response: bool) -> Estimation:
     fit = DualTimeFit(cells, shared_curves(cells))
     estimation = Estimation(fit)
     fit.advance()
+    _add_departures(estimation, differing_away_from_resets(cells))
     if with_response:
         responses, estimation.unidentified = identify(cells, fit.curves)
         _start_responses(fit, responses)
     estimation.converged = fit.converge()
-    if _add_departures(estimation):
-        fit.advance()
-        fit.search()
+    if _add_departures(estimation, differing(fit)):
         estimation.converged = fit.converge()
     fit.measure()
     while _drop_weak_responses(estimation):
@@ -61,15 +58,20 @@ def estimate(cells: Cells, with_response: bool) -> Estimation:
 
 
 def _start_responses(fit: DualTimeFit, responses: dict[int, Response]) -> None:
-    """Searches twice, because at first the curves have absorbed part of the responses."""
+    """Searches twice, because each segment's search takes the others' responses as they are."""
     for segment, response in responses.items():
         fit.segments[segment].response = response
+
+    def settle(rounds: int) -> None:
+        for _ in range(rounds):
+            fit.advance(learn_responses=False)
+
     if responses:
-        fit.advance()
-        fit.search()
-        for _ in range(3):
-            fit.advance()
-        fit.search()
+        settle(2)
+        search(fit)
+        settle(4)
+        if search(fit):
+            settle(2)
 
 
 def _drop_weak_responses(estimation: Estimation) -> bool:
@@ -84,51 +86,19 @@ def _drop_weak_responses(estimation: Estimation) -> bool:
     return has_dropped
 
 
-def _add_departures(estimation: Estimation) -> bool:
-    """Where segments clearly differ in a curve, a response would otherwise stand in for that."""
-    fit = estimation.fit
-    if len(fit.segments) == 1:
-        return False
-    differing = [curve for curve in fit.curves[:3] if _segments_differ(fit, curve)]
-    shared, own = len(fit.covariance), 0
-    for curve in differing:
-        size = own + len(curve.grid)
-        if len(fit.segments) * size * (shared + size) ** 2 > _MOST_DEPARTURE_WORK:
+def _add_departures(estimation: Estimation, names: list[Name]) -> bool:
+    fit, has_added = estimation.fit, False
+    own = fit.segments[0].departures
+    tried = [*(curve.name for curve in own), *estimation.unfitted_departures]
+    for curve in fit.curves:
+        if curve.name in tried or curve.name not in names:
+            continue
+        size = sum(len(each.grid) for each in (*own, curve))
+        if len(fit.segments) * size * (len(fit.covariance) + size) ** 2 > _MOST_DEPARTURE_WORK:
             estimation.unfitted_departures.append(curve.name)
             continue
-        own, penalty = size, departure_penalty(curve)
+        penalty, has_added = departure_penalty(curve), True
         for segment in fit.segments:
             index = curve.index[segment.rows]
             segment.departures.append(Curve(curve.name, curve.grid, index, penalty))
-    return own > 0
-
-
-def _segments_differ(fit: DualTimeFit, curve: Curve) -> bool:
-    """Pearson's test of segments against the curve's points, and against broad bands of them."""
-    weights, scores = fit.weights_and_scores()
-    size = len(curve.grid)
-    for band in (curve.index, curve.index * _BANDS // size):
-        group, shape = fit.cells.segment * size + band, (len(fit.segments), size)
-        variances, sums = (
-            np.bincount(group, each, shape[0] * size).reshape(shape).astype(float)
-            for each in (weights, scores)
-        )
-        if _interaction(sums, variances) > _DEPARTURE_DEVIATIONS:
-            return True
-    return False
-
-
-def _interaction(sums: Floats, variances: Floats) -> float:
-    """How many deviations a table of residuals stands above chance, once its margins are out."""
-    is_counted = variances >= 1
-    sums, variances = sums * is_counted, variances * is_counted
-    for axis in (0, 1, 0):
-        margin = variances.sum(axis, keepdims=True).clip(1)
-        sums = sums - variances * sums.sum(axis, keepdims=True) / margin
-    freedom = is_counted.sum() - is_counted.any(0).sum() - is_counted.any(1).sum() + 1
-    if freedom <= 0 or not is_counted.any():
-        return 0.0
-    statistic = np.sum(sums[is_counted] ** 2 / variances[is_counted])
-    variance = 2 + np.mean(1 / variances[is_counted])  # Of one Poisson count's squared residual.
-    # Wilson and Hilferty's cube root, because a chi-square with little freedom has a long tail.
-    return float((np.cbrt(statistic / freedom) - 1) * 3 * np.sqrt(freedom / variance))
+    return has_added

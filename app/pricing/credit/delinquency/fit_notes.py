@@ -44,6 +44,7 @@ def response_notes(
 ) -> Iterator[str]:
     if all(segment.response == "fixed_rate" for segment in segments):
         yield "No loan in the panel resets, so it cannot identify a reset response."
+    departures = [curve.name for curve in estimation.fit.segments[0].departures]
     for number, segment in enumerate(segments):
         name = f'Segment "{segment.segment}"'
         if segment.response == "not_identified":
@@ -54,6 +55,12 @@ def response_notes(
         elif segment.response == "not_found":
             yield f"{name} shows no response: {segment.reason}."
         elif segment.response == "found":
+            scale = estimation.trials[number].response.scale
+            if "maturation" in departures and scale.smallest == scale.largest:
+                yield (
+                    f"{name} has one shock and its own maturation, so only smoothness tells the two"
+                    " apart. Other shocks would make its response surer."
+                )
             own = [curve for curve in curves if curve.segment == segment.segment]
             yield from _reach_notes(name, own, estimation.trials[number].response.months.max())
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from app.pricing.credit.delinquency.arrowhead import inverse
 from app.pricing.credit.delinquency.cells import Cells, Floats, Integers
-from app.pricing.credit.delinquency.curves import Curve, column_products, cross_products
+from app.pricing.credit.delinquency.curves import Curve, column_products, own_products
 from app.pricing.credit.delinquency.model import unit_triangle
 from app.pricing.credit.delinquency.response import (
     EARLIEST_MONTH,
@@ -120,7 +120,7 @@ def _unexplained_products(cells: Cells, curves: Sequence[Curve], exposed: list[I
         own = slice(_TERMS * number, _TERMS * (number + 1))
         gram[own, own] = weighted.T @ terms
         couplings.append(column_products(weighted, curves, rows))
-    products = cross_products(curves, curves, weights)
+    products = own_products(curves, weights)
     products.flat[:: len(products) + 1] *= 1 + 1e-6  # The curves overlap in level and trend.
     coupling = np.vstack(couplings)
     return gram - coupling @ inverse(products) @ coupling.T

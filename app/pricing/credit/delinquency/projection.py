@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.pricing.credit.delinquency.cells import Floats, Integers
+from app.pricing.credit.delinquency.cells import Floats, Integers, Mask
 from app.pricing.credit.delinquency.exposure import (
     Exposure,
     IndexScenario,
@@ -131,7 +131,7 @@ class Projector:
         environment = self._environment + own_environment.at(self._dates)
         return segment.level + quality + maturation + environment
 
-    def _survival(self, rates: Floats, is_open: Any) -> Floats:
+    def _survival(self, rates: Floats, is_open: Mask) -> Floats:
         not_prepaid = (1 - (self._request.cpr or 0.0)) ** (1 / 12)
         staying = np.where(is_open, not_prepaid * (1 - rates * (self._request.roll_rate or 0)), 1)
         return np.asarray(is_open * np.cumprod(np.concatenate([[1.0], staying[:-1]])))

@@ -5,9 +5,7 @@ of the shock. Departures from the simplest triangle have heavy-tailed priors: th
 unless the panel insists.
 """
 
-import itertools
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -32,9 +30,11 @@ _PRIOR_MEAN, _PRIOR_DEVIATION, _IS_HEAVY_TAILED = np.array(
     ]
 ).T
 HEIGHTS, CORNERS = slice(0, 4), slice(4, 13)
-_START, _PEAK, _END = 4, 7, 10
+_PLACES = _START, _PEAK, _END = [4, 7, 10]
 _LONGEST_STEP_MONTHS = 6.0
-_RESTART_GAIN = 4.0  # In deviance: enough not to hop between triangles that fit alike.
+# With this weight on the prior, a departure lasts only if it is 2.8 standard errors from zero.
+_TAIL = 1.5
+_REWEIGHTINGS = 5
 
 
 class Freedoms(NamedTuple):
@@ -94,33 +94,39 @@ class ShockScale:
 
 
 def _corners(values: Floats, height_terms: Floats, corner_terms: Floats) -> list[Floats]:
-    months = (corner_terms @ values[first : first + 3] for first in (_START, _PEAK, _END))
+    months = (corner_terms @ values[first : first + 3] for first in _PLACES)
     return [height_terms @ values[HEIGHTS], *months]
 
 
 class Response:
     def __init__(self, rows: Integers, months: Integers, shocks: Floats, scale: ShockScale) -> None:
         self.rows, self.months, self.scale = rows, months, scale
-        self._height_terms = scale.height_terms(shocks)
+        self.height_terms = scale.height_terms(shocks)
         self._corner_terms = scale.corner_terms(shocks)
+        self._prior_mean, self._is_heavy_tailed = _PRIOR_MEAN.copy(), _IS_HEAVY_TAILED.copy()
         self.values = _PRIOR_MEAN.copy()
-        self.precision = (_PRIOR_DEVIATION * np.where(_IS_HEAVY_TAILED, 5, 1)) ** -2
+        self.precision = (_PRIOR_DEVIATION * np.where(self._is_heavy_tailed, 5, 1)) ** -2
+        if (gap := int(np.diff(np.unique(months)).min(initial=12))) > 1:
+            # A peak between two observations can be as tall and sudden as one likes. Leaning to
+            # an early start picks the lowest of the triangles that fit alike.
+            self._prior_mean[_START], self._is_heavy_tailed[_START] = -gap, False
         self._damping = 1.0
+        self._last_damping = np.zeros((len(self.values),) * 2)
         self._last_step = np.zeros_like(self.values)
 
     def log_response(self) -> Floats:
-        height, *months = _corners(self.values, self._height_terms, self._corner_terms)
+        height, *months = _corners(self.values, self.height_terms, self._corner_terms)
         return height * unit_triangle(self.months, *months)
 
     def prior_gradient(self) -> Floats:
-        return np.asarray(self.precision * (_PRIOR_MEAN - self.values))
+        return np.asarray(self.precision * (self._prior_mean - self.values))
 
     def cost(self) -> float:
-        return float(self.precision @ (self.values - _PRIOR_MEAN) ** 2)
+        return float(self.precision @ (self.values - self._prior_mean) ** 2)
 
     def derivatives(self) -> tuple[Integers, Floats]:
         """The cells under the triangle, and their log response's derivative by each value."""
-        corners = _corners(self.values, self._height_terms, self._corner_terms)
+        corners = _corners(self.values, self.height_terms, self._corner_terms)
         shape = unit_triangle(self.months, *corners[1:])
         under = np.flatnonzero(shape)
         (height, start, peak, end), shape = (each[under] for each in corners), shape[under]
@@ -131,19 +137,20 @@ class Response:
         by_foot = slope * (shape - 1) * (side > SHORTEST_SIDE_MONTHS)
         by_corner = by_foot * is_rising, -slope - by_foot, by_foot * ~is_rising
         terms = self._corner_terms[under]
-        columns = [shape[:, None] * self._height_terms[under]]
+        columns = [shape[:, None] * self.height_terms[under]]
         return self.rows[under], np.hstack(columns + [by[:, None] * terms for by in by_corner])
 
     def damping(self, information: Floats) -> Floats:
         """Levenberg-Marquardt's, on the corners only: with those fixed the problem is convex."""
         damping = np.zeros_like(information)
         damping[CORNERS, CORNERS] = self._damping * information[CORNERS, CORNERS]
+        self._last_damping = damping
         return damping
 
     def steer(self, step: Floats, information: Floats) -> None:
         """The likelihood has a kink wherever a corner crosses a month. Damp a zigzag over one."""
         turn = step[CORNERS] @ information[CORNERS, CORNERS] @ self._last_step[CORNERS]
-        if turn < 0 or abs(step[[_START, _PEAK, _END]]).max() > _LONGEST_STEP_MONTHS:
+        if turn < 0 or abs(step[_PLACES]).max() > _LONGEST_STEP_MONTHS:
             self.brake()
         else:
             self._damping /= 3
@@ -153,9 +160,15 @@ class Response:
         self._damping = min(max(5 * self._damping, 0.5), 1e6)
 
     def learn(self, covariance: Floats) -> None:
-        freedom = 1 - self.precision * covariance.diagonal()
-        learnt = learnt_precision(freedom, (self.values - _PRIOR_MEAN) ** 2, _PRIOR_DEVIATION)
-        self.precision = np.where(_IS_HEAVY_TAILED, learnt, self.precision)
+        """Reweights the heavy-tailed priors, on the normal approximation to the likelihood."""
+        posterior = np.linalg.inv(covariance)
+        information = posterior - np.diag(self.precision) - self._last_damping
+        pull = (posterior - self._last_damping) @ (self.values - self._prior_mean)
+        for _ in range(_REWEIGHTINGS):
+            covariance = np.linalg.inv(information + np.diag(self.precision))
+            freedom = 1 - self.precision * covariance.diagonal()
+            learnt = learnt_precision(freedom, (covariance @ pull) ** 2, _PRIOR_DEVIATION, _TAIL)
+            self.precision = np.where(self._is_heavy_tailed, learnt, self.precision)
 
     def evidence(self, step: Floats, covariance: Floats) -> float:
         """Wald's chi-square against no response, with the corners where they are."""
@@ -164,38 +177,11 @@ class Response:
         heights = self.values[HEIGHTS] + np.linalg.solve(own, precision[HEIGHTS] @ step)
         return max(float(heights @ own @ heights - self.precision[HEIGHTS] @ heights**2), 0.0)
 
-    def search(self, weights: Floats, scores: Floats) -> None:
-        """Move to the best of a grid of triangles, if it clearly beats the present one."""
-        present, weights, scores = self.log_response(), weights[self.rows], scores[self.rows]
-        pull = weights * present + scores
-        corners, shapes = _candidates()
+    def oddness(self, corners: Floats) -> Floats:
+        """The prior's cost of each row of start, peak and end."""
+        return np.asarray((corners - self._prior_mean[_PLACES]) ** 2 @ self.precision[_PLACES])
 
-        def by_month(by_cell: Floats) -> Floats:
-            return np.bincount(self.months - EARLIEST_MONTH, by_cell, shapes.shape[1]).astype(float)
-
-        terms = self._height_terms.T[:2]
-        pulls = np.array([shapes @ by_month(term * pull) for term in terms])
-        masses = np.array([shapes**2 @ by_month(term**2 * weights) for term in terms])
-        heights = pulls / (masses + self.precision[:2, None])
-        places = [_START, _PEAK, _END]
-        oddness = (corners - _PRIOR_MEAN[places]) ** 2 @ self.precision[places]
-        gains = (heights * pulls).sum(axis=0) - oddness
-        best = gains.argmax()
-        to_beat = present @ (2 * pull - weights * present) - self.cost() + _RESTART_GAIN
-        if gains[best] > to_beat or not present.any():
-            self.values = _PRIOR_MEAN.copy()
-            # The linear estimate is of a ratio less one, and overshoots its logarithm.
-            self.values[:2] = np.sign(heights[:, best]) * np.log1p(abs(heights[:, best]))
-            self.values[places] = corners[best]
-            self._damping = 1.0
-
-
-@cache
-def _candidates() -> tuple[Floats, Floats]:
-    """The corners of each triangle on the grid, and its shape by month."""
-    peaks = [*range(-4, 13), 14, 16, 18, 21, 24]
-    grid = itertools.product(peaks, (1.5, 2.5, 4, 6, 9, 13), (2, 4, 6, 9, 13, 18, 26, 40))
-    # A peak exactly on a month would start the fit on a kink.
-    corners = np.array([(peak - rise, peak + 0.1, peak + fall) for peak, rise, fall in grid])
-    months = np.arange(EARLIEST_MONTH, LATEST_MONTH + 1)
-    return corners, unit_triangle(months, *corners.T[:, :, None])
+    def restart(self, heights: Floats, corners: Floats) -> None:
+        self.values = self._prior_mean.copy()
+        self.values[: len(heights)], self.values[_PLACES] = heights, corners
+        self._damping = 1.0

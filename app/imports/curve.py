@@ -87,7 +87,7 @@ def _find_header(rows: list[list[Cell]]) -> Header | None:
         if sum(map(bool, row)) > 1 and any(map(_names_tenors, row)):
             return Header(position, 1)
         if across[position] and any(map(readings, row)):
-            return Header(position - 1, 1)
+            return Header(position - 1, 1, is_title=len(rows[position - 1]) == 1)
     return None
 
 

@@ -73,7 +73,8 @@ def _find_header(rows: list[list[Cell]]) -> Header | None:
     above = [p for p in range(observations[0]) if not any(map(is_date, rows[p][:1]))]
     named = [p for p in above if len(rows[p]) > 1 and any(map(_names_dates, rows[p]))]
     is_mostly_data = 2 * len(observations) >= len(rows)
-    return Header((named or above or [-1])[-1], len(observations), is_mostly_data)
+    position = (named or above or [-1])[-1]
+    return Header(position, len(observations), is_mostly_data, is_title=len(rows[position]) == 1)
 
 
 def _names_dates(heading: Cell) -> bool:

@@ -37,9 +37,11 @@ _UNIT_LABEL = re.compile(r"[(\[]\D{0,20}[)\]]|[$€£]|usd|eur|text|date|units?|
 
 class Header(NamedTuple):
     position: int
-    """Among the first rows that hold something; -1 when the data has no header."""
+    """Of the row before the data, among the first rows that hold something."""
     score: int
     is_complete: bool = True
+    is_title: bool = False
+    """Whether that row is a title, over data that has no header."""
 
 
 @dataclass(frozen=True)
@@ -127,10 +129,12 @@ def read_table(content: bytes, options: Options, layout: Layout) -> Table:
     grid, header, top = _choose(grids, options, layout)
     if grid.fewest_rows() > layout.max_rows + _MAX_OTHER_ROWS:
         raise too_many_rows(layout)
-    above = [cell for _, cells in top[: max(header.position, 0)] for cell in cells if cell != ""]
-    table = Table(options, grid.delimiter, " ".join(map(str, above)))
-    if header.position < 0:
-        headings = [""] * len(top[0][1])
+    before = [cells for _, cells in top[: header.position + 1]]
+    is_headless = not before or header.is_title
+    title = (cell for cells in (before if is_headless else before[:-1]) for cell in cells)
+    table = Table(options, grid.delimiter, " ".join(map(str, filter(None, title))))
+    if is_headless:
+        headings = [""] * len(top[header.position + 1][1])
         table.notes.append(f"Read as {grid.description}, with no header.")
     else:
         number, cells = top[header.position]
@@ -140,8 +144,9 @@ def read_table(content: bytes, options: Options, layout: Layout) -> Table:
         table.notes.append(f"Sheets not read: {listed(others)}.")
     _fill(table, headings, itertools.islice(grid.rows(), header.position + 1, None), layout)
     _check_named_columns(headings, options)
-    if not table.row_numbers and not table.rejected:
-        raise UnreadableFile("has a header but no rows under it")
+    if not table.row_numbers:
+        fault = "".join(f": row {r.row} {r.message}" for r in list(table.rejected.values())[:1])
+        raise UnreadableFile(f"has a header but no rows to read under it{fault}")
     return table
 
 
@@ -262,6 +267,8 @@ def _data_rows(table: Table, headings: list[str], rows: Iterable[Row]) -> Iterat
         first = str(next(filter(None, cells)))
         if _is_totals_label(first):
             table.note_row(number, f"skipped as a totals row ({quoted(first)}).")
+        elif all(is_blank(cell) or not str(cell).strip("-=_") for cell in cells):
+            table.note_row(number, "skipped as empty, or a rule of dashes.")
         elif cells == headings:
             table.note_row(number, "skipped as a repeat of the header.")
         elif _is_prose(first, cells):
@@ -282,7 +289,7 @@ def _is_totals_label(text: str) -> bool:
 
 def _is_prose(first: str, cells: list[Cell]) -> bool:
     is_alone = cells.count("") == len(cells) - 1
-    return is_alone and not first[0].isdigit() and (" " in first or not re.search(r"\d", first))
+    return is_alone and not first[0].isdigit() and (" " in first or first.endswith(":"))
 
 
 def _squared(table: Table, headings: list[str], rows: Iterable[Row]) -> Iterator[Row]:
@@ -302,8 +309,11 @@ def _squared(table: Table, headings: list[str], rows: Iterable[Row]) -> Iterator
         elif cells[named - 1] == "":
             writes_empty_ends = True
         yield number, cells + [""] * (width - len(cells))
+    # Some programs leave out a row's empty end. A lone short row has more likely been cut off.
+    is_habit = len(short) > 1 and not writes_empty_ends
     for number in short if table.delimiter else ():
-        if writes_empty_ends:
-            table.reject(number, None, f"has fewer cells than the header's {named}")
-        else:
+        if is_habit:
             table.note_row(number, "shorter than the header; the last cells were read as empty.")
+        else:
+            message = f"has fewer cells than the header's {named}: end it with {table.delimiter!r}"
+            table.reject(number, None, f"{message} for each that is empty")

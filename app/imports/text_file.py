@@ -21,7 +21,7 @@ _MAX_LINE = 2**20
 _MAX_LINES = 1_100_000  # A spreadsheet may save every one of its empty rows.
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _OTHER_FORMAT = re.compile(r'%PDF|<(\?xml|!doctype|html|table)|(\[\s*)?\{\s*"', re.IGNORECASE)
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\x00"
 
 
@@ -48,9 +48,10 @@ def _decoded(content: bytes, given: str | None) -> tuple[str, str]:
         if encoding:
             raise UnreadableFile(f"is not whole {encoding} text: save it again") from None
     start = content[:_MAX_LINE].decode(errors="surrogateescape")
-    stray = len(_STRAY_BYTE.findall(start))
+    stray = sum(ord(character) in _STRAY_BYTES for character in start)
     if len(start) - len(start.encode("ascii", "ignore")) > 2 * stray:
-        return content.decode(errors="replace"), "slightly damaged UTF-8"
+        text = content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+        return text, "UTF-8 (with some Windows-1252)"
     # Statistical detection misreads a few accents among figures; this code page is the usual one.
     return content.decode("cp1252", "replace"), "Windows-1252 (else add ?encoding=)"
 

@@ -73,6 +73,8 @@ class _Workbook:
         self._parts = [a for _, _, a in self._elements("xl/_rels/workbook.xml.rels") if "Id" in a]
         is_mac = any(a.get("date1904") in ("1", "true") for _, _, a in self._book)
         self._epoch = MAC_EPOCH if is_mac else WINDOWS_EPOCH
+        # Libraries that cannot calculate save 0 for each formula, and ask for a calculation.
+        self.is_stale = any(a.get("fullCalcOnLoad") in ("1", "true") for _, _, a in self._book)
         self.number_readers = [self._number_reader(code) for code in self._formats() or [""]]
         self.strings = self._shared_strings()
 
@@ -245,6 +247,8 @@ class _SheetReader:
         kind, text = self._cell.get("t", "n"), self._text.strip()
         if not text:
             return UNCALCULATED if self._has_formula and kind != "str" else ""
+        if self._has_formula and text == "0" and self._workbook.is_stale:
+            return UNCALCULATED
         if kind == "n":
             return self._workbook.number_readers[int(self._cell.get("s", 0))](text)
         if kind == "s":

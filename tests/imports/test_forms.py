@@ -9,7 +9,7 @@ from openpyxl.utils.datetime import MAC_EPOCH
 from app.imports.series import import_series
 from app.imports.tape.reader import import_tape
 from tests.imports.reading import faults, is_noted, read, refusal
-from tests.support.files import Formatted, delimited, edited, xlsx
+from tests.support.files import Formatted, delimited, edited, with_shared_strings, xlsx
 
 HEADER = ["id", "principal", "initial_rate", "margin", "term_months", "max_rate"]
 ROWS = [
@@ -68,6 +68,7 @@ FORMS = {
     ),
     "title": delimited([["Pool 7; rate, margin | term"], ["Margin", "see below"], [], *CLEAN]),
     "empty rows": delimited([[], HEADER, [""] * 6, ROWS[0], [], [" "], ROWS[1], [], []]),
+    "rules": delimited([HEADER, ["", "-", "-", "-", "-", "-"], *ROWS, ["====="] * 6]),
     "totals row": delimited([*CLEAN, ["Total (2 loans)", 1484567.5, 0.06, 0.023, 210, 0.11]]),
     "subtotals": delimited([HEADER, ROWS[0], ["CA Total", 250000, "", "", "", ""], ROWS[1]]),
     "unlabelled total": delimited([*CLEAN, ["", 1484567.5, "", "", "", ""]]),
@@ -79,6 +80,7 @@ FORMS = {
     "trailing delimiters": delimited([[*row, "", ""] for row in CLEAN]),
     "ids as formulas": delimited([HEADER, *([f'="{i}"', *rest] for i, *rest in ROWS)]),
     "xlsx": xlsx(CLEAN),
+    "xlsx as Excel saves text": with_shared_strings(xlsx(CLEAN)),
     "xlsx of text": xlsx(written("${:,.2f}".format, points)),
     "xlsx in percent format": xlsx(written(float, lambda rate: Formatted(rate, "0.000%"))),
     "xlsx with a literal % sign": xlsx(written(float, lambda r: Formatted(r * 100, '0.00"%"'))),
@@ -109,10 +111,12 @@ def test_an_unquoted_comma_rejects_its_row():
     assert (result.loans, faults(result)) == (LOANS, [(4, None)])
 
 
-def test_a_short_row_is_accepted_only_where_the_file_leaves_out_empty_ends():
-    short, full = b"x,100,0.065,0.0275,360\n", b"y,100,0.065,0.0275,360,\n"
-    assert is_noted(read(import_tape, delimited(CLEAN) + short), "Row 4", "shorter")
-    assert faults(read(import_tape, delimited(CLEAN) + short + full)) == [(4, None)]
+def test_short_rows_are_accepted_only_where_the_file_leaves_out_empty_ends():
+    lone = delimited(CLEAN) + b"x,100,0.065\n"
+    assert faults(read(import_tape, lone)) == [(4, None)]
+    habit = lone + b"y,100,0.065\n"
+    assert is_noted(read(import_tape, habit), "Rows 4, 5", "shorter")
+    assert faults(read(import_tape, habit + b"z,100,0.065,,,\n")) == [(4, None), (5, None)]
 
 
 def test_an_open_quotation_mark_does_not_swallow_rows():
@@ -120,8 +124,10 @@ def test_an_open_quotation_mark_does_not_swallow_rows():
     assert "row 2 that is not closed" in refusal(import_tape, content)
 
 
-def test_a_formula_that_was_never_calculated_is_not_an_empty_cell():
-    result = read(import_tape, xlsx([*CLEAN, ["x", 100, 0.065, 0.0275, 360, "=C4+0.05"]]))
+@pytest.mark.parametrize("saved", [b"<v />", b"<v>0</v>"])
+def test_a_formula_that_was_never_calculated_is_not_an_empty_cell(saved):
+    workbook = xlsx([*CLEAN, ["x", 100, 0.065, 0.0275, 360, "=C4+0.05"]])
+    result = read(import_tape, edited(workbook, b"<v />", saved))
     assert (result.loans, faults(result)) == (LOANS, [(4, "max_rate")])
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from app.imports.headings import key
 from app.imports.report import UnreadableFile
 from app.imports.table import Column, Table
 from app.pricing.fields import percent
@@ -22,12 +23,8 @@ def settle_life_cap(table: Table, columns: dict[str, Column], values: Values) ->
             ceilings = values.get("max_rate", caps)
             values["max_rate"] = [top or cap for top, cap in zip(ceilings, caps, strict=True)]
     elif column := columns.get("max_rate"):
-        if reading := table.options.life_cap:
-            _note(table, column, reading, "as ?life_cap says")
-        elif _are_below_rates(values):
-            _note(table, column, reading := "relative", "since most are below the loans' rates")
-        else:
-            _note(table, column, reading := "absolute", "as its heading says")
+        reading, reason = _ceiling_reading(table, column, values)
+        _note(table, column, reading, reason)
         if reading == "relative":
             values["lifetime_cap"] = values.pop("max_rate")
 
@@ -40,20 +37,35 @@ def _rates(values: Values) -> Sequence[Any]:
     return values["initial_rate" if "initial_rate" in values else "current_rate"]
 
 
-def _are_below_rates(values: Values) -> bool:
+def _ceiling_reading(table: Table, column: Column, values: Values) -> tuple[str, str]:
+    """Some tapes call a rise a ceiling, but none calls it a maximum rate."""
     loans = zip(values["max_rate"], _rates(values), strict=True)
-    below = [bool(ceiling < rate) for ceiling, rate in loans if ceiling and rate]
-    return sum(below) > max(1, 0.75 * len(below))
+    said = [
+        _evidence(ceiling, rate, None)
+        for ceiling, rate in loans
+        if ceiling and rate not in (None, ceiling)
+    ]
+    if "max" not in key(column.heading) and "absolute" not in said:
+        if table.options.life_cap:
+            return table.options.life_cap, "as ?life_cap says"
+        if said.count("relative") > max(1, len(said) / 2):
+            return "relative", "since most are below the loans' rates"
+    return "absolute", "as its heading says"
 
 
 def _is_absolute(table: Table, column: Column, values: Values) -> bool:
     """Also rejects the rows that plainly say otherwise."""
     rates = _rates(values)
     ceilings = values.get("max_rate") or [None] * len(rates)
-    loans = zip(table.row_numbers, values["lifetime_cap"], rates, ceilings, strict=True)
-    capped = {row: (cap, rate, top) for row, cap, rate, top in loans if cap and rate is not None}
+    margins = values.get("margin") or [None] * len(rates)
+    loans = zip(table.row_numbers, margins, values["lifetime_cap"], rates, ceilings, strict=True)
+    capped = {  # A fixed-rate loan's cell says nothing: it may hold a zero, or the rate itself.
+        row: (cap, rate, ceiling)
+        for row, margin, cap, rate, ceiling in loans
+        if cap and rate is not None and (margin or cap != rate)
+    }
     if not capped:
-        return False
+        return True
     evidence = {row: _evidence(*loan) for row, loan in capped.items()}
     reading: str | None = table.options.life_cap
     reason = "as ?life_cap says"
@@ -71,11 +83,11 @@ def _is_absolute(table: Table, column: Column, values: Values) -> bool:
 def _evidence(cap: float, rate: float, ceiling: float | None) -> str | None:
     if ceiling:
         return "absolute" if cap == ceiling else "relative"
-    if cap < rate:
+    if cap <= rate:
         return "relative"
     is_whole_points = round(cap, 2) == cap
     is_large = cap >= _SMALLEST_SURE_CEILING or (cap > _LARGEST_COMMON_RISE and not is_whole_points)
-    return "absolute" if is_large and cap > rate else None
+    return "absolute" if is_large else None
 
 
 def _by_majority(column: Column, evidence: list[str | None], example: float) -> str:

@@ -36,9 +36,10 @@ def loan_from(terms: Terms, zero_cap: str | None, note: Note) -> Terms:
     _settle_balance(terms, note)
     has_one_rate = _settle_rate(terms)
     if _is_fixed_rate(terms, described, note):
+        margin = terms.get("margin") or None
         for name in _ARM_TERMS:
             terms.pop(name, None)
-        terms["fixed_months"] = terms["term_months"]
+        terms.update(fixed_months=terms["term_months"], margin=margin)
     else:
         _settle_resets(terms, described)
         _settle_caps(terms, zero_cap, note)
@@ -48,7 +49,7 @@ def loan_from(terms: Terms, zero_cap: str | None, note: Note) -> Terms:
             message = "is required: the loan has reset, and its life cap is a rise above that rate"
             raise BadValue("initial_rate", message)
         note("past the first reset with one rate given, which is taken as the current rate.")
-    if loan.margin is not None and loan.max_rate is None and loan.periodic_cap is None:
+    if loan.max_rate is loan.periodic_cap is None and loan.first_reset_month < loan.term_months:
         note("adjustable with no periodic cap and no ceiling.")
     return {
         name: value
@@ -131,7 +132,7 @@ def _is_fixed_rate(terms: Terms, described: Description, note: Note) -> bool:
             raise BadValue("margin", "is given, but the loan is described as fixed-rate")
         return True
     if terms.get("fixed_months") == terms["term_months"]:
-        return not terms.get("margin")
+        return True
     signs = [name for name in _SIGNS_OF_AN_ARM if terms.get(name)]
     if terms.get("max_rate") == terms["initial_rate"]:
         signs = [name for name in signs if name != "max_rate"]

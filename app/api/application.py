@@ -8,7 +8,6 @@ from contextlib import asynccontextmanager, suppress
 from importlib.metadata import version
 
 from fastapi import FastAPI
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 from starlette.middleware import Middleware
 
@@ -27,6 +26,7 @@ from app.jobs.kinds import CALIBRATION_KINDS, QUOTE_KINDS
 from app.jobs.store import JobStore
 from app.problem import Problem
 from app.settings import Settings
+from app.web import routes as web
 
 _REDIS_TIMEOUT_SECONDS = 1.5  # A caller is better served by a quick 503 than by a long wait.
 
@@ -61,7 +61,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(import_routes(heavy))
     app.include_router(jobs.router)
     app.include_router(health.router)
-    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    app.include_router(web.router)
     answer_with_problems(app)
     _publish_problem_schema(app)
     _publish_keys(app)

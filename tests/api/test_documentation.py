@@ -44,7 +44,7 @@ def test_the_api_docs_run_a_quote_without_leaving_the_service(service):
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.on("request", lambda request: requested.append(request.url))
-        page.goto(service.url)
+        page.goto(f"{service.url}/docs")
         page.get_by_text(KINDS["cwm"].summary).click()
         page.get_by_role("button", name="Execute").click()
         expect(page.locator(".live-responses-table")).to_contain_text('"contract_rate": 0.0624')

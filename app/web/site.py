@@ -1,0 +1,98 @@
+"""The pages and their assets, read when first asked for and then kept in memory."""
+
+import gzip
+import hashlib
+import posixpath
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib.metadata import distribution
+from pathlib import Path
+from string import Template
+
+_HERE = Path(__file__).parent
+_PLOTLY = "plotly.min.js"
+_TITLES = {"quote": "Mortgage quote", "dashboard": "Jobs"}
+_IMPORT = re.compile(r'^(?:import|}).* from "(\.[^"]+)";$', re.MULTILINE)
+
+# Not from `mimetypes`, which reads the host's own tables: a browser refuses a mistyped module.
+_MEDIA_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
+
+@dataclass(frozen=True)
+class File:
+    content: bytes
+    media_type: str
+
+    @cached_property
+    def compressed(self) -> bytes:
+        return gzip.compress(self.content, compresslevel=6, mtime=0)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Site:
+    version: str
+    """Changes with any asset. It is in their addresses, so that browsers may keep them for good."""
+    pages: Mapping[str, File]
+    assets: Mapping[str, File]
+
+    def asset(self, name: str) -> File | None:
+        return _plotly() if name == _PLOTLY else self.assets.get(name)
+
+
+@cache
+def load_site() -> Site:
+    root = _HERE / "static"
+    paths = sorted(path for path in root.rglob("*") if path.suffix in _MEDIA_TYPES)
+    assets = {path.relative_to(root).as_posix(): _read(path) for path in paths}
+    contents = [distribution("plotly").version, *(file.digest for file in assets.values())]
+    version = hashlib.sha256(" ".join(contents).encode()).hexdigest()[:12]
+    pages = {name: _page(name, f"assets/{version}", assets) for name in _TITLES}
+    return Site(version, pages, assets)
+
+
+@cache
+def _plotly() -> File:
+    """From the installed wheel, without importing it."""
+    return _read(Path(str(distribution("plotly").locate_file(f"plotly/package_data/{_PLOTLY}"))))
+
+
+def _read(path: Path) -> File:
+    return File(path.read_bytes(), _MEDIA_TYPES[path.suffix])
+
+
+def _page(name: str, prefix: str, assets: Mapping[str, File]) -> File:
+    layout, body = (
+        (_HERE / "pages" / f"{part}.html").read_text("utf-8") for part in ("layout", name)
+    )
+    modules = _modules_of(f"{name}/main.js", assets)
+    html = Template(layout).substitute(
+        {f"{page}_current": "page" if page == name else "false" for page in _TITLES},
+        page=name,
+        title=_TITLES[name],
+        assets=prefix,
+        preloads="\n".join(f'<link rel="modulepreload" href="{prefix}/{m}">' for m in modules),
+        body=body,
+    )
+    return File(html.encode(), _MEDIA_TYPES[".html"])
+
+
+def _modules_of(entry: str, assets: Mapping[str, File]) -> list[str]:
+    """All that it imports, however deep, so that a browser fetches them in one round trip."""
+    modules = [entry]
+    for module in modules:
+        for relative in _IMPORT.findall(assets[module].content.decode()):
+            name = posixpath.normpath(posixpath.join(posixpath.dirname(module), relative))
+            if name not in modules:
+                modules.append(name)
+    return modules

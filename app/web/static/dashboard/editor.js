@@ -1,0 +1,49 @@
+// The dialog in which a request is changed before it is submitted.
+
+import { titleOf } from "../results/kinds.js";
+import { action, byId, setText } from "../shared/dom.js";
+import { complaintOf, goToJob, submit } from "./jobs.js";
+
+const text = byId("editor-text");
+let kind = null;
+
+export function editRequest(ofKind, json) {
+  kind = ofKind;
+  text.value = json;
+  text.setSelectionRange(0, 0);
+  setText(byId("editor-title"), titleOf(kind));
+  complain("");
+  byId("editor").showModal();
+  text.scrollTop = 0;
+}
+
+function complain(message) {
+  setText(byId("editor-error"), message);
+  text.ariaInvalid = message ? "true" : null;
+}
+
+/** Throws unless it is a JSON object. The text itself is what is sent, so no number is rounded. */
+export function checkJson(json) {
+  let parsed;
+  try {
+    parsed = JSON.parse(json);
+  } catch (failure) {
+    throw new Error(`This is not valid JSON. ${failure.message}`);
+  }
+  if (parsed?.constructor !== Object) throw new Error("This must be a JSON object, in braces.");
+  return parsed;
+}
+
+async function submitEdited() {
+  try {
+    checkJson(text.value);
+    const id = await submit(kind, text.value);
+    byId("editor").close();
+    goToJob(id);
+  } catch (failure) {
+    complain(complaintOf(failure));
+  }
+}
+
+byId("editor-submit").addEventListener("click", action(submitEdited));
+byId("editor-close").addEventListener("click", () => byId("editor").close());

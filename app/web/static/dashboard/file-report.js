@@ -1,0 +1,32 @@
+// How an uploaded file was read. The job knows only the rows that were kept, so the tab keeps the rest.
+
+import { el } from "../shared/dom.js";
+import { counted, number } from "../shared/format.js";
+import { inTab } from "../shared/storage.js";
+import { notes, rejectedRows } from "../shared/tables.js";
+
+const REJECTED_KEPT = 1000;
+
+export function rememberFile(jobId, report) {
+  const keep = (most) =>
+    inTab.write(`file:${jobId}`, { ...report, rejected: report.rejected.slice(0, most) });
+  return keep(REJECTED_KEPT) || keep(0);
+}
+
+export const rememberedFile = (jobId) => inTab.read(`file:${jobId}`);
+
+export function fileReport({ count, noun, rejected, rejectedCount, notes: lines }) {
+  const isCut = rejected.length < rejectedCount;
+  return [
+    el(
+      `p.notice${rejectedCount || !count ? ".warn" : ""}`,
+      el("strong", `${counted(count, noun)} read. `),
+      rejectedCount
+        ? `${counted(rejectedCount, "row")} rejected and left out.`
+        : "No row was rejected.",
+      isCut && ` The first ${number(rejected.length)} are listed.`,
+    ),
+    rejected.length > 0 && rejectedRows(rejected),
+    lines.length > 0 && el("div.stack.snug", el("h3", "How it was read"), notes(lines)),
+  ];
+}

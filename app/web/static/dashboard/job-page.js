@@ -1,0 +1,177 @@
+// One job: its progress, then its result, with its request and downloads.
+
+import { drawResult, titleOf } from "../results/kinds.js";
+import { hasEnded, jobPath, send } from "../shared/api.js";
+import { action, button, byId, el, fill, setText, working } from "../shared/dom.js";
+import { download } from "../shared/files.js";
+import { counted, moment, sentence } from "../shared/format.js";
+import { editRequest } from "./editor.js";
+import { fileReport, rememberedFile } from "./file-report.js";
+import {
+  cancel,
+  downloadCsv,
+  goToJob,
+  progressBar,
+  runAgain,
+  runTime,
+  statusBadge,
+} from "./jobs.js";
+import { inBackground } from "../shared/reader.js";
+
+const HOLD_SECONDS = 1;
+const JOB_ID = /^[\w-]+$/;
+const KINDS_FROM_FILES = ["portfolio", "reset-response-fit", "delinquency-forecast"];
+
+const result = byId("job-result");
+let shownStatus = null;
+let request = null;
+
+export function openJob(id) {
+  if (!JOB_ID.test(id)) return showTrouble({ status: 404, message: "That is not a job’s id." });
+  fill(result, el("div.card", working("Loading the job…")));
+  byId("job-request").addEventListener("toggle", () => showRequest(id));
+  showFile(rememberedFile(id));
+  follow(id);
+}
+
+async function follow(id) {
+  try {
+    for (let wait = 0; ; wait = HOLD_SECONDS) {
+      const job = await inBackground("job", await send(jobPath(id), { wait, onWait: showHoldUp }));
+      byId("job-hold-up").hidden = true;
+      show(job);
+      if (hasEnded(job)) return;
+    }
+  } catch (failure) {
+    showTrouble(failure);
+  }
+}
+
+function showHoldUp(reason) {
+  byId("job-hold-up").hidden = false;
+  setText(byId("job-hold-up"), `This page is not up to date. ${sentence(reason)}`);
+}
+
+function showTrouble({ status, message }) {
+  const title = status === 404 ? "This job cannot be found" : "This job could not be loaded";
+  for (const id of ["job-status", "job-facts", "job-actions"]) fill(byId(id));
+  byId("job-hold-up").hidden = byId("job-request").hidden = true;
+  fill(result, el("div.card", el("p.empty", el("strong", title), sentence(message))));
+}
+
+function show(job) {
+  if (job.status !== shownStatus) showHeading(job);
+  if (job.status === "succeeded") fill(result, drawResult(job));
+  else fill(result, el("div.card", el("div.empty", withoutResult(job))));
+}
+
+function showHeading(job) {
+  if (!shownStatus) byId("job-request").open = !KINDS_FROM_FILES.includes(job.kind);
+  shownStatus = job.status;
+  document.title = `${titleOf(job.kind)} · Mortgage Pricer`;
+  setText(byId("job-title"), titleOf(job.kind));
+  fill(byId("job-status"), statusBadge(job));
+  const ran = job.started_at && job.finished_at && ` · ran for ${runTime(job)}`;
+  const facts = [
+    `Submitted ${moment(job.created_at)}`,
+    ran,
+    ` · model version ${job.model_version} · `,
+  ];
+  fill(byId("job-facts"), facts, el("code", job.id));
+  byId("job-request").hidden = false;
+
+  const actions = byId("job-actions");
+  const hadFocus = actions.contains(document.activeElement);
+  fill(actions, actionsFor(job));
+  if (hadFocus) actions.firstChild.focus();
+}
+
+function actionsFor(job) {
+  if (!hasEnded(job))
+    return button(
+      "Cancel",
+      action(() => cancel(job)),
+    );
+  const edit = button(
+    "Edit and run again",
+    action(() => editAndRun(job)),
+  );
+  if (job.status === "succeeded")
+    return [
+      edit,
+      button(
+        "Download CSV",
+        action(() => downloadCsv(job)),
+        ".primary",
+      ),
+    ];
+  const restart = async () => {
+    const id = await runAgain(job);
+    if (id !== job.id) return goToJob(id);
+    fill(byId("job-actions"));
+    shownStatus = "restarted";
+    follow(id);
+  };
+  return [edit, button("Run again", action(restart), ".primary")];
+}
+
+function withoutResult(job) {
+  if (job.status === "failed") return [el("strong", "The job failed"), el("p.failure", job.error)];
+  if (job.status === "cancelled")
+    return [el("strong", "The job was cancelled"), "It has no result."];
+  const stage = job.status === "queued" ? "Waiting for a worker" : "Working";
+  return [el("strong", stage), "You can leave this page: the job carries on.", progressBar(job)];
+}
+
+function showFile(report) {
+  if (!report) return;
+  byId("job-file").hidden = false;
+  fill(byId("job-file"), el("h2", `From ${report.name}`), fileReport(report));
+  if (!report.rejectedCount) return;
+  const warning = `This job leaves out ${counted(report.rejectedCount, "row")} of ${report.name}. `;
+  fill(
+    byId("job-warning"),
+    el("p.notice.warn", warning, el("a", { href: "#job-file" }, "See why")),
+  );
+  byId("job-warning").hidden = false;
+}
+
+async function readRequest(id) {
+  request ??= await inBackground("request", await send(`${jobPath(id)}/request`));
+  return request;
+}
+
+async function editAndRun(job) {
+  const { isWhole, text } = await readRequest(job.id);
+  if (!isWhole) throw new Error("This request is too large to edit here. Upload its file again.");
+  editRequest(job.kind, text);
+}
+
+/** Fetched only when it is opened, since a tape's request is as large as the tape. */
+async function showRequest(id) {
+  const body = byId("request-body");
+  if (!byId("job-request").open || body.querySelector("pre")) return;
+  fill(body, working("Loading the request…"));
+  try {
+    const { isWhole, text } = await readRequest(id);
+    const save = action(() => download(`${jobPath(id)}/request`, `request-${id}.json`));
+    fill(
+      body,
+      el("pre", { tabindex: 0, role: "group", "aria-label": "The request" }, text),
+      el(
+        "div.actions",
+        button("Save as JSON", save, ".small"),
+        !isWhole && el("span.footnote", "Long lists are cut short here, and whole in the file."),
+      ),
+    );
+  } catch (failure) {
+    fill(
+      body,
+      el("p.error", sentence(failure.message)),
+      el(
+        "div",
+        button("Try again", () => showRequest(id), ".small"),
+      ),
+    );
+  }
+}

@@ -1,0 +1,21 @@
+// The dashboard: the list of jobs, or with ?job= one job's page.
+
+import { byId } from "../shared/dom.js";
+import { offerExamples } from "./examples.js";
+import { followJobs, offerKinds } from "./job-list.js";
+import { openJob } from "./job-page.js";
+import { followService } from "./service.js";
+import { acceptUploads } from "./upload.js";
+
+const jobId = new URLSearchParams(location.search).get("job");
+
+if (jobId) {
+  byId("job").hidden = false;
+  openJob(jobId);
+} else {
+  byId("overview").hidden = false;
+  followService();
+  followJobs();
+  acceptUploads();
+  offerExamples().then(offerKinds);
+}

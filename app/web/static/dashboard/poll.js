@@ -1,0 +1,29 @@
+// Asks again and again, while somebody is looking.
+
+import { call } from "../shared/api.js";
+import { pause } from "../shared/connection.js";
+
+function inView() {
+  if (!document.hidden) return null;
+  return new Promise((resolve) =>
+    document.addEventListener("visibilitychange", resolve, { once: true }),
+  );
+}
+
+/** `onAnswer` hears each answer, and `onHoldUp` why there is none. Returns what stops it. */
+export function poll(path, seconds, onAnswer, onHoldUp) {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const unlessStopped = (listener) => (news) => signal.aborted || listener(news);
+  const onWait = unlessStopped(onHoldUp);
+  (async () => {
+    while (!signal.aborted) {
+      await call(path, { signal, onWait }).then(unlessStopped(onAnswer), (failure) =>
+        onWait(failure.message),
+      );
+      await pause(seconds);
+      await inView();
+    }
+  })();
+  return () => controller.abort();
+}

@@ -1,0 +1,164 @@
+// The quoting screen: typed text becomes requests, and their answers become the page.
+
+import { call, runJob } from "../shared/api.js";
+import { action, byId, toast } from "../shared/dom.js";
+import { download } from "../shared/files.js";
+import { sentence } from "../shared/format.js";
+import { readMarket, rememberMarket, rememberedMarket, withExamples } from "../shared/market.js";
+import { acceptCurveFiles, markExamples, showCurve } from "./assumptions.js";
+import { Feed } from "./feed.js";
+import { LOAN_FIELDS, PRODUCTS, readLoan } from "./fields.js";
+import { setUpForm, showErrors, showHints, showTexts } from "./form.js";
+import { showLenderPanel } from "./lender.js";
+import { putQuoteInAddress, quoteInAddress } from "./link.js";
+import { Offer, armFigures, cwmFigures, fixedFigures } from "./offers.js";
+import { showArmOutlook, showCwmOutlook } from "./outlook.js";
+import * as requests from "./requests.js";
+import { showSummary } from "./summary.js";
+
+// How long typing must pause: briefly for a quote, and longer for work that ties up a core.
+const QUOTE_MS = 60;
+const CHART_MS = 150;
+const JOB_MS = 500;
+const SETTLE_MS = 300;
+
+const { loan, market: linkedMarket } = quoteInAddress();
+let market = linkedMarket ?? rememberedMarket();
+let values = {};
+let mistakes = {};
+let settling = null;
+
+const quote = (kind, delayMs) =>
+  new Feed((body, options) => call(`v1/quotes/${kind}`, { ...options, body }), delayMs, refresh);
+const job = (kind) => new Feed((body, options) => runJob(kind, body, options), JOB_MS, refresh);
+
+const feeds = {
+  cwm: quote("cwm", QUOTE_MS),
+  fixed: quote("arm", 0),
+  arm: quote("arm", QUOTE_MS),
+  worstCase: quote("arm", CHART_MS),
+  statement: quote("cwm-statement", CHART_MS),
+  grid: quote("cwm", JOB_MS),
+  valuation: job("arm-valuation"),
+  ladder: job("arm-solve"),
+};
+
+const schedule = (kind, name, request) => () => {
+  const body = request();
+  if (!body) throw new Error("Check the marked field first.");
+  return download(`v1/quotes/${kind}?format=csv`, `${name}-schedule.csv`, { body });
+};
+const wholeStatement = () => requests.statementRequest(values, values.term);
+
+const offers = {
+  fixed: new Offer(
+    "fixed",
+    "fixed-rate",
+    schedule("arm", "fixed-rate", () => feeds.fixed.request),
+  ),
+  arm: new Offer(
+    "arm",
+    "ARM",
+    schedule("arm", "arm", () => feeds.arm.request),
+  ),
+  cwm: new Offer("cwm", "CWM", schedule("cwm-statement", "cwm", wholeStatement)),
+};
+
+function edit(name, text) {
+  if (name in LOAN_FIELDS) {
+    if (name === "product" && text !== loan.product)
+      showTexts({ caps: (loan.caps = PRODUCTS[text].caps) });
+    loan[name] = text;
+  } else {
+    market = { ...market, [name]: text };
+    rememberMarket(market);
+  }
+  update();
+}
+
+function useMarket(set) {
+  market = set;
+  showTexts(withExamples(market));
+  showCurve(withExamples(market).curve, (text) => edit("curve", text));
+  update();
+}
+
+function update() {
+  const [ofLoan, ofMarket] = [readLoan(loan), readMarket(market)];
+  values = { ...ofLoan.values, ...ofMarket.values };
+  mistakes = { ...ofLoan.errors, ...ofMarket.errors };
+  feeds.cwm.ask(requests.cwmRequest(values));
+  feeds.arm.ask(requests.armRequest(values));
+  feeds.worstCase.ask(requests.worstCaseRequest(values));
+  feeds.statement.ask(requests.statementRequest(values));
+  feeds.grid.ask(requests.cwmRequest(values, "pde"));
+  feeds.valuation.ask(requests.valuationRequest(values));
+  feeds.ladder.ask(requests.ladderRequest(values));
+  showHints(values);
+  markExamples(market, isBorrowed());
+
+  // Half-typed text is not scolded, and browsers ration changes of address.
+  clearTimeout(settling);
+  settling = setTimeout(settle, SETTLE_MS);
+  refresh();
+}
+
+function settle() {
+  settling = null;
+  putQuoteInAddress(loan, market);
+  refresh();
+}
+
+function isBorrowed() {
+  const sorted = (set) => JSON.stringify(Object.entries(set).sort());
+  return market === linkedMarket && sorted(market) !== sorted(rememberedMarket());
+}
+
+function refresh() {
+  const { cwm, fixed, arm } = feeds;
+  const canAsk = cwm.value && values.charges !== undefined;
+  fixed.ask(
+    canAsk ? requests.fixedRequest(cwm.request, cwm.value.frm.contract_rate, values.charges) : null,
+  );
+
+  offers.fixed.show(cwm.value ? fixed : cwm, (note) => fixedFigures(note, values));
+  offers.arm.show(arm, (answer) => armFigures(answer, values));
+  offers.cwm.show(cwm, cwmFigures);
+  showSummary(feeds, values);
+  showArmOutlook(feeds, values);
+  showCwmOutlook(feeds, values);
+  showLenderPanel(feeds, values);
+  if (!settling) showErrors({ ...refusals(), ...mistakes });
+}
+
+/** What the service refused, by the field on the screen that it came from. */
+function refusals() {
+  const errors = Object.values(feeds).flatMap((feed) => feed.errors);
+  const placed = errors.map(({ field, message }) => [requests.sourceOf(field), sentence(message)]);
+  return Object.fromEntries(placed.filter(([name]) => name));
+}
+
+async function copyLink() {
+  putQuoteInAddress(loan, market);
+  try {
+    await navigator.clipboard.writeText(location.href);
+    toast("Link copied. It opens this quote, with these assumptions.");
+  } catch {
+    toast("Copy the link from the address bar: it holds this quote.");
+  }
+}
+
+setUpForm(edit);
+showTexts(loan);
+useMarket(market);
+acceptCurveFiles((curve) => {
+  rememberMarket({ ...market, curve });
+  useMarket({ ...market, curve });
+});
+byId("market-own").addEventListener("click", () => useMarket(rememberedMarket()));
+byId("market-reset").addEventListener("click", () => {
+  if (!isBorrowed()) rememberMarket(null);
+  useMarket({});
+});
+byId("share").addEventListener("click", action(copyLink));
+byId("print").addEventListener("click", () => print());

@@ -1,0 +1,49 @@
+// Each kind of job: its name for people, and the function that draws its result.
+
+import { words } from "../shared/format.js";
+import { drawBacktest, drawCapCost } from "./caps.js";
+import { drawDefaultPremium, drawMargin } from "./credit.js";
+import { drawAnything } from "./fallback.js";
+import { drawForecast } from "./forecast.js";
+import { precision, warning } from "./parts.js";
+import { drawPortfolio } from "./portfolio.js";
+import { drawResetFit } from "./reset-fit.js";
+import { drawHedgeTest, drawRisk } from "./risk.js";
+import { drawLadder, drawSweep, drawValuation } from "./valuation.js";
+
+const KINDS = new Map([
+  ["arm-valuation", ["ARM valuation", drawValuation]],
+  ["arm-sweep", ["Sweep of terms", drawSweep]],
+  ["arm-solve", ["Price ladder", drawLadder]],
+  ["arm-risk", ["Risk and hedge", drawRisk]],
+  ["arm-hedge-test", ["Hedge test", drawHedgeTest]],
+  ["arm-cap-cost", ["Cost of caps", drawCapCost]],
+  ["arm-cap-backtest", ["Cap backtest", drawBacktest]],
+  ["portfolio", ["Portfolio", drawPortfolio]],
+  ["default-premium", ["Default premium", drawDefaultPremium]],
+  ["arm-margin", ["Required margin", drawMargin]],
+  ["reset-response-fit", ["Reset response fit", drawResetFit]],
+  ["delinquency-forecast", ["Delinquency forecast", drawForecast]],
+]);
+
+const UNCONVERGED = "This job stopped before it converged. Read its figures with their errors.";
+
+export const titleOf = (kind) => KINDS.get(kind)?.[0] ?? words(kind);
+
+export function drawResult({ kind, result }) {
+  return [
+    result.converged === false && warning(UNCONVERGED),
+    drawing(kind, result),
+    precision(result),
+  ];
+}
+
+function drawing(kind, result) {
+  try {
+    return (KINDS.get(kind)?.[1] ?? drawAnything)(result);
+  } catch (failure) {
+    // A result is kept as the release that made it wrote it, so its shape may not be today's.
+    console.warn(failure);
+    return drawAnything(result);
+  }
+}

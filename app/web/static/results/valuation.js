@@ -1,0 +1,115 @@
+// An ARM's valuation, a sweep of its terms, and a ladder of solved terms.
+
+import { COLOURS, chart } from "../shared/charts.js";
+import { UNITS, number, words } from "../shared/format.js";
+import { estimate, pagedTable, table, tiles } from "../shared/tables.js";
+import {
+  MONEY,
+  PERCENT,
+  PLAIN,
+  across,
+  card,
+  figureColumn,
+  figureCurve,
+  gridCurves,
+  percentileFan,
+  pluck,
+  termColumns,
+} from "./parts.js";
+
+export function optionsTable(figures) {
+  const rows = [
+    ["Lifetime cap", figures.lifetime_cap_option, figures.cap_insurance_fee_bp],
+    ["Lifetime floor", figures.lifetime_floor_option],
+    ["Collar: cap less floor", figures.lifetime_collar_option, figures.collar_insurance_fee_bp],
+    ["First and periodic caps", figures.periodic_cap_option],
+  ];
+  const columns = [
+    ["Option", (row) => row[0]],
+    figureColumn("Per 100", 1),
+    figureColumn("As a yearly fee", 2, UNITS.bp),
+  ];
+  return table("Options", columns, rows);
+}
+
+export function drawValuation(result) {
+  const years = pluck(result.bands, "year");
+  const fan = (title, name, y) =>
+    chart(title, percentileFan(years, pluck(result.bands, name)), {
+      x: { title: "Years from today" },
+      y,
+    });
+  const amounts = (name) => (result.bands[0][name].p50 < 1000 ? PLAIN : MONEY);
+  return [
+    tiles(
+      ["Price", estimate(result.price), "Per 100 of balance"],
+      ["Lifetime cap", estimate(result.lifetime_cap_option), "What removing it would add"],
+      ["Periodic caps", estimate(result.periodic_cap_option), "Once ceiling and floor are gone"],
+      ["Average life", estimate(result.average_life_years, UNITS.years), "With prepayment"],
+    ),
+    years.length > 1 &&
+      card(
+        "The loan over time",
+        "Percentiles on the pricing paths at each year’s end, for a borrower who has not prepaid.",
+        across(
+          fan("Rate", "rate", PERCENT),
+          fan("Monthly payment", "payment", amounts("payment")),
+          fan("Balance", "balance", amounts("balance")),
+        ),
+      ),
+    card("The options in the loan", null, optionsTable(result)),
+  ];
+}
+
+export function drawSweep({ points }) {
+  const { x, curves } = gridCurves(points);
+  const panel = (title, figure) => chart(title, curves(figure), { x, y: PLAIN });
+  const columns = [
+    ...termColumns(points),
+    figureColumn("Price", "price"),
+    figureColumn("Lifetime cap", "lifetime_cap_option"),
+    figureColumn("Floor", "lifetime_floor_option"),
+    figureColumn("Collar", "lifetime_collar_option"),
+    figureColumn("Periodic caps", "periodic_cap_option"),
+    figureColumn("Cap fee", "cap_insurance_fee_bp", UNITS.bp),
+    figureColumn("Average life", "average_life_years", UNITS.years),
+  ];
+  return [
+    card(
+      "Price and options as the terms change",
+      "Per 100 of balance, after Schwartz and Torous (1991).",
+      across(
+        panel("Price", "price"),
+        panel("Lifetime cap option", "lifetime_cap_option"),
+        panel("Periodic cap option", "periodic_cap_option"),
+        panel("Cap insurance fee, bp a year", "cap_insurance_fee_bp"),
+      ),
+    ),
+    card("Every point", null, pagedTable("Sweep points", columns, points)),
+  ];
+}
+
+export function drawLadder({ solve_for, solutions }) {
+  const name = words(solve_for);
+  const [unit, y] = solve_for === "beta" ? [UNITS.per100, PLAIN] : [UNITS.rate, PERCENT];
+  const rungs = solutions.toSorted((a, b) => a.target_price - b.target_price);
+  const trace = figureCurve(
+    name,
+    pluck(rungs, "target_price"),
+    pluck(rungs, "solution"),
+    COLOURS.blue,
+  );
+  const columns = [
+    ["Price", (rung) => number(rung.target_price, 4, 2)],
+    ["Points", (rung) => number(rung.points, 4, 2)],
+    figureColumn(name, "solution", unit),
+  ];
+  return card(
+    `The ${name.toLowerCase()} that gives each price`,
+    "Points are what the borrower pays at closing to bring the lender to par. Negative points are a credit.",
+    across(
+      rungs.length > 1 && chart(name, [trace], { x: { title: "Price, per 100" }, y }),
+      table("Ladder", columns, rungs),
+    ),
+  );
+}

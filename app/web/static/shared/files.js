@@ -1,0 +1,77 @@
+// Files in and out of the page.
+
+import { send } from "./api.js";
+import { button, el } from "./dom.js";
+
+const KEEP_DOWNLOAD_MS = 60_000;
+
+/** Fetched and then saved, because a plain link could not carry the key. */
+export async function download(path, fileName, options) {
+  const address = URL.createObjectURL(await send(path, options));
+  el("a", { href: address, download: fileName }).click();
+  setTimeout(() => URL.revokeObjectURL(address), KEEP_DOWNLOAD_MS);
+}
+
+/** Makes a label with a file input in it take a chosen file, or one dropped on `target`. */
+export function acceptFiles(zone, onFile, target = zone) {
+  const input = zone.querySelector("input");
+  input.addEventListener("change", () => {
+    const [file] = input.files;
+    input.value = ""; // So that the same file, once mended, can be chosen again.
+    if (file) onFile(file);
+  });
+  target.addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    zone.classList.add("over");
+  });
+  target.addEventListener("dragleave", () => zone.classList.remove("over"));
+  target.addEventListener("drop", (event) => {
+    const [file] = event.dataTransfer.files;
+    if (!file) return;
+    event.preventDefault();
+    zone.classList.remove("over");
+    onFile(file);
+  });
+}
+
+/** `settings` is a query string, such as "unit=percent". Resolves to the answer as a Blob. */
+export async function importFile(kind, file, settings, signal) {
+  const body = await file.arrayBuffer().catch(() => {
+    throw new Error("The file could not be opened. If it has changed, choose it again.");
+  });
+  const path = `v1/imports/${kind}?${new URLSearchParams(settings)}`;
+  return send(path, { body, type: "application/octet-stream", signal });
+}
+
+/** Settles what a file leaves open. Each setting that `complaint` suggests becomes a button. */
+export function readingSettings(settings, complaint, readAgain) {
+  const id = `settings-${crypto.getRandomValues(new Uint32Array(1))}`;
+  const input = el("input", { id, value: settings, placeholder: "unit=percent&date=2024-06-28" });
+  input.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    readAgain(input.value);
+  });
+  const suggested = [...new Set(complaint.match(/(?<=\?)[a-z_]+=[a-z_]+(?![\w:])/g))];
+  const choose = (setting) => readAgain([settings, setting].filter(Boolean).join("&"));
+  const choices = suggested.map((setting) => button(setting, () => choose(setting), ".small"));
+  return el(
+    "div.reading",
+    choices.length > 0 && el("div.actions", choices),
+    el(
+      "details",
+      { open: Boolean(settings) || complaint.includes("?") },
+      el("summary", "Read it another way"),
+      el(
+        "div.field",
+        el("label", { for: id }, "Reading options"),
+        el(
+          "div.inline",
+          input,
+          button("Read again", () => readAgain(input.value)),
+        ),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,107 @@
+// Market assumptions: their examples, what this browser remembers, and their form in the API.
+// They are kept as the text that was typed, and only those that have been set.
+
+import { shortPercent } from "./format.js";
+import { onDevice } from "./storage.js";
+import { Mistake, percentField, readAll, readPercent, readSpeed } from "./typed.js";
+
+const TENOR = /^\d+(\.\d+)?[DWMY]$/;
+const A_YEAR = { D: 365, W: 365 / 7, M: 12, Y: 1 };
+const ZERO_RATES = "zero_";
+
+export const readYield = (text) => readPercent(text, -0.1, 0.4);
+
+export const MARKET_FIELDS = {
+  // Made-up figures. A curve is written as tenor-yield pairs, which need no escaping in a link.
+  curve: {
+    example: "1M4.00_6M3.90_1Y3.85_2Y3.80_5Y3.90_7Y4.05_10Y4.20_30Y4.70",
+    read: readCurve,
+  },
+  index: {
+    example: "",
+    read: (text) => (text.trim() ? readPercent(text, -0.1, 0.4, 0.2) : null),
+    write: (value) => (value === null ? "" : shortPercent(value, 8)),
+  },
+  rate_volatility: percentField("1%", 0, 0.05, 0.05),
+  reversion: percentField("3%", 0, 5, 0.5),
+  psa: { example: "200 PSA", read: readSpeed, write: (speed) => `${speed} PSA` },
+  spread: percentField("1.5%", -0.05, 0.1, 0.05),
+  servicing: percentField("0.25%", 0, 0.05, 0.02),
+  home_volatility: percentField("10%", 0, 0.8, 0.8),
+  rent: percentField("3%", -0.05, 0.2, 0.2),
+};
+
+const EXAMPLES = Object.fromEntries(
+  Object.entries(MARKET_FIELDS).map(([name, field]) => [name, field.example]),
+);
+
+export const withExamples = (set) => ({ ...EXAMPLES, ...set });
+
+/** The index has no example of its own: it follows the curve. */
+export const stillExamples = (set) =>
+  Object.keys(EXAMPLES).filter((n) => EXAMPLES[n] && !(n in set));
+
+export function marketIn(entries) {
+  const isKnown = ([name, text]) => Object.hasOwn(EXAMPLES, name) && typeof text === "string";
+  return Object.fromEntries([...entries].filter(isKnown));
+}
+
+export const rememberedMarket = () => marketIn(Object.entries(onDevice.read("market") ?? {}));
+
+export const rememberMarket = (set) => onDevice.write("market", set);
+
+export const readMarket = (set) => readAll(MARKET_FIELDS, withExamples(set));
+
+/** A curve's text as `{isZero, yields}`, where `yields` pairs each tenor with its text. */
+export function splitCurve(text) {
+  const pairs = text.replace(ZERO_RATES, "").split("_");
+  const yields = pairs.map((pair) => pair.match(/^([\d.]*[DWMY]?)(.*)$/s).slice(1));
+  return { isZero: text.startsWith(ZERO_RATES), yields };
+}
+
+export function joinCurve({ isZero, yields }) {
+  const pairs = yields.map(
+    ([tenor, text]) => tenor + text.replaceAll("_", " ").replace(/%\s*$/, ""),
+  );
+  return (isZero ? ZERO_RATES : "") + pairs.join("_");
+}
+
+function readCurve(text) {
+  const { isZero, yields } = splitCurve(text);
+  const rates = yields.map(([tenor, written]) => {
+    if (!TENOR.test(tenor))
+      throw new Mistake("This curve cannot be read. Reset it, or load a file.");
+    try {
+      return [tenor, readYield(written)];
+    } catch (mistake) {
+      throw new Mistake(`${tenor}: ${mistake.message}`);
+    }
+  });
+  return { [isZero ? "zero_rates" : "par_yields"]: Object.fromEntries(rates) };
+}
+
+/** The semiannual yield at a maturity: linear between tenors, and flat beyond them. */
+export function yieldAt(curve, years) {
+  const points = Object.entries(curve.par_yields ?? curve.zero_rates)
+    .map(([tenor, rate]) => [parseFloat(tenor) / A_YEAR[tenor.at(-1)], rate])
+    .sort(([one], [other]) => one - other);
+  const [t0, r0] = points.findLast(([time]) => time <= years) ?? points[0];
+  const [t1, r1] = points.find(([time]) => time >= years) ?? points.at(-1);
+  const rate = t0 === t1 ? r0 : r0 + ((r1 - r0) * (years - t0)) / (t1 - t0);
+  return curve.par_yields ? rate : 2 * Math.expm1(rate / 2);
+}
+
+/** Everything in a valuation request but the loan. */
+export function valuationAssumptions(market) {
+  return {
+    market: {
+      model: "hull_white",
+      curve: market.curve,
+      mean_reversion: market.reversion,
+      volatility: market.rate_volatility,
+    },
+    prepayment: { model: "psa", speed: market.psa },
+    servicing_fee: market.servicing,
+    spread: market.spread,
+  };
+}

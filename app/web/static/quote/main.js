@@ -32,9 +32,19 @@ const quote = (kind, delayMs) =>
   new Feed((body, options) => call(`v1/quotes/${kind}`, { ...options, body }), delayMs, refresh);
 const job = (kind) => new Feed((body, options) => runJob(kind, body, options), JOB_MS, refresh);
 
+/** Its rate is the model's, so a refusal of it is no fault of the ARM's fields. */
+async function scheduleFixedRate(body, options) {
+  try {
+    return await call("v1/quotes/arm", { ...options, body });
+  } catch (failure) {
+    if (failure.status !== 422) throw failure;
+    throw new Error("On these assumptions the fair rate is beyond any that can be scheduled.");
+  }
+}
+
 const feeds = {
   cwm: quote("cwm", QUOTE_MS),
-  fixed: quote("arm", 0),
+  fixed: new Feed(scheduleFixedRate, 0, refresh),
   arm: quote("arm", QUOTE_MS),
   worstCase: quote("arm", CHART_MS),
   statement: quote("cwm-statement", CHART_MS),
@@ -134,7 +144,8 @@ function refresh() {
 /** What the service refused, by the field on the screen that it came from. */
 function refusals() {
   const errors = Object.values(feeds).flatMap((feed) => feed.errors);
-  const placed = errors.map(({ field, message }) => [requests.sourceOf(field), sentence(message)]);
+  const whole = (message) => sentence(message.replace(/^(is|has|must) /, "this $&"));
+  const placed = errors.map(({ field, message }) => [requests.sourceOf(field), whole(message)]);
   return Object.fromEntries(placed.filter(([name]) => name));
 }
 

@@ -11,12 +11,14 @@ import {
   shortPercent,
 } from "../shared/format.js";
 import { PRODUCTS } from "./fields.js";
+import { sourceOf } from "./requests.js";
 
 const ROWS = { payment: "Monthly payment", rate: "Rate", apr: "APR", worst: "Worst case" };
 const FAIR_RATE = "Model’s fair rate";
 
 export class Offer {
   #card;
+  #glance;
   #cells = {};
   #status = el("p.status");
   #download;
@@ -25,6 +27,7 @@ export class Offer {
 
   constructor(name, title, download) {
     this.#card = byId(`${name}-offer`);
+    this.#glance = byId(`${name}-glance`);
     const rows = Object.entries(ROWS).map(([row, label]) => {
       const cells = (this.#cells[row] = [el("dd.value", NONE), el("dd.remark")]);
       return el(`div.${row}`, el("dt", label), cells);
@@ -39,7 +42,7 @@ export class Offer {
   /** While a new answer loads the old figures stay, faded. In any other state they go. */
   show(feed, figuresOf) {
     const { state } = (this.#feed = feed);
-    this.#card.dataset.state = state;
+    this.#card.dataset.state = this.#glance.dataset.state = state;
     this.#card.ariaBusy = String(state === "loading");
     this.#download.disabled = state !== "ready";
     this.#download.hidden = !["ready", "loading"].includes(state);
@@ -51,12 +54,14 @@ export class Offer {
       fill(value, figures[row]?.[0] ?? NONE);
       fill(remark, figures[row]?.[1]);
     }
+    fill(this.#glance, this.#cells.payment[0].textContent);
   }
 }
 
 /** Why a feed has no answer, in a sentence. Empty when it has one or soon will. */
-export function holdUp({ state, reason }) {
-  return state === "idle" ? "Check the marked field." : reason && sentence(reason);
+export function holdUp({ state, reason, errors }) {
+  const isFieldsFault = state === "idle" || errors.some(({ field }) => sourceOf(field));
+  return isFieldsFault ? "Check the marked field." : reason && sentence(reason);
 }
 
 function payment(amount) {
@@ -92,7 +97,7 @@ export function armFigures(quote, v) {
 
 export function cwmFigures({ cwm }) {
   return {
-    payment: [payment(cwm.monthly_payment), "Less if house prices fall"],
+    payment: [payment(cwm.monthly_payment), "Or less, with lower house prices"],
     rate: [percent(cwm.contract_rate), FAIR_RATE],
     apr: [el("span.muted", "Not defined"), "Payments follow house prices"],
     worst: [dollars(cwm.monthly_payment, 2), "It never goes above this"],

@@ -1,6 +1,6 @@
 // What caps cost: on a random walk of the index, and in hindsight.
 
-import { COLOURS, SERIES, bars, chart, curve, line, plain } from "../shared/charts.js";
+import { COLOURS, SERIES, bars, chart, line, plain } from "../shared/charts.js";
 import { UNITS, day, inUnit, number, percent, shortPercent } from "../shared/format.js";
 import { estimate, pagedTable, tiles } from "../shared/tables.js";
 import {
@@ -94,14 +94,15 @@ function scenariosCard({ scenarios, weighted_scenario_cost }) {
 export function drawBacktest({ dates, average }) {
   const margins = Object.entries(MARGINS);
   const x = pluck(dates, "date");
-  const draw = dates.length > MOST_MARKERS ? line : curve;
+  const mode = dates.length > MOST_MARKERS ? "lines" : "lines+markers";
   const inBp = (name) => dates.map((row) => row[name] * UNITS.asBp.scale);
+  // The variants are dashed, since one often lies on the loan as written.
   const needed = margins.map(([name, title], position) =>
-    draw(title, x, inBp(name), SERIES[position]),
+    line(title, x, inBp(name), SERIES[position], { mode, dash: position ? "dash" : undefined }),
   );
   const rates = [
-    draw("Index", x, pluck(dates, "index"), COLOURS.slate),
-    draw("Initial rate", x, pluck(dates, "initial_rate"), COLOURS.blue),
+    line("Index", x, pluck(dates, "index"), COLOURS.amber, { mode }),
+    line("Initial rate", x, pluck(dates, "initial_rate"), COLOURS.blue, { mode }),
   ];
   const columns = [
     ["Originated", (row) => day(row.date)],
@@ -122,12 +123,7 @@ export function drawBacktest({ dates, average }) {
       "The margin that the caps needed, in hindsight",
       "What had to be added to every coupon to earn the uncapped loan’s return, after Hendershott (1985).",
       across(
-        // The loan as written goes on top, since another line often coincides with it.
-        chart(
-          "Margin needed, bp",
-          needed.map((trace, position) => ({ ...trace, zorder: position ? 0 : 1 })),
-          { x: axis, y: PLAIN },
-        ),
+        chart("Margin needed, bp", needed, { x: axis, y: PLAIN }),
         chart("Rates at origination", rates, { x: axis, y: PERCENT }),
       ),
       pagedTable("Margin by origination date", columns, dates),

@@ -11,7 +11,7 @@ export const COLOURS = {
   amber: "#b26a00",
   violet: "#7443b6",
 };
-export const SERIES = ["blue", "teal", "amber", "violet", "red", "slate"].map((n) => COLOURS[n]);
+export const SERIES = ["blue", "amber", "teal", "violet", "red", "slate"].map((n) => COLOURS[n]);
 
 const RETRY_SECONDS = 3;
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
@@ -100,12 +100,13 @@ export class Chart {
   #wait = el("div.plot-wait", working("Drawing the chart…"));
   #wanted = null;
   #width = 0;
+  #height = 0;
 
   constructor(title, { showTitle = true } = {}) {
     this.#plot.ariaLabel = `Chart: ${title}`;
     const caption = el("figcaption", showTitle && el("h3", title), this.#legend);
     this.element = el("figure.chart", caption, el("div.plot-frame", this.#plot, this.#wait));
-    this.#watchWidth();
+    this.#watchSize();
   }
 
   /** `x` and `y` are plotly.js axes, with a plain `title`. The rest is its layout. */
@@ -120,8 +121,8 @@ export class Chart {
 
   async #render() {
     await plotly();
-    this.#width = this.#plot.clientWidth;
-    if (this.#width) this.#paint(this.#width, this.#plot.clientHeight);
+    [this.#width, this.#height] = [this.#plot.clientWidth, this.#plot.clientHeight];
+    if (this.#width) this.#paint(this.#width, this.#height);
   }
 
   #paint(width, height) {
@@ -141,12 +142,16 @@ export class Chart {
     return this;
   }
 
-  #watchWidth() {
+  #hasResized() {
+    return this.#plot.clientWidth !== this.#width || this.#plot.clientHeight !== this.#height;
+  }
+
+  #watchSize() {
     const observer = new ResizeObserver(() => {
       if (!this.#plot.isConnected && this.#width) {
         observer.disconnect();
         window.Plotly.purge(this.#plot);
-      } else if (this.#wanted && this.#plot.clientWidth !== this.#width) {
+      } else if (this.#wanted && this.#hasResized()) {
         if (!matchMedia("print").matches) this.#render();
       }
     });

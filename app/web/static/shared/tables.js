@@ -9,7 +9,13 @@ const PAGE_SIZE = 25;
 export function estimate(figure, unit = UNITS.per100) {
   if (!figure) return NONE;
   const error = errorInUnit(figure.std_error, unit);
-  return el("span.estimate", inUnit(figure.value, unit), error && [" ", el("small", error)]);
+  const room = !error && errorInUnit(1 / unit.scale, unit);
+  return el(
+    "span.estimate",
+    inUnit(figure.value, unit),
+    " ",
+    el("small", { "data-room": room }, error),
+  );
 }
 
 /** A column is `[title, cell]`, or `[title, cell, "text"]` to align left, as the first does. */

@@ -98,7 +98,7 @@ def _concluded(
         if isinstance(outcome, Run):
             reruns.append(outcome)
             continue
-        entries[run.position] = _json_with_id_first(outcome)
+        entries[run.position] = outcome.model_dump_json()
         if isinstance(outcome, LoanValue):
             values.append(outcome)
             weighted += outcome.balance * run.means
@@ -111,12 +111,6 @@ def _concluded(
         paths=max((value.paths for value in values), default=0),
         converged=all(value.converged for value in values),
         reruns=tuple(reruns),
-    )
-
-
-def _json_with_id_first(entry: LoanValue | FailedLoan) -> str:
-    return (
-        f"{entry.model_dump_json(include={'id'})[:-1]},{entry.model_dump_json(exclude={'id'})[1:]}"
     )
 
 

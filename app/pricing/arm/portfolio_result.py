@@ -15,8 +15,11 @@ class HoldingFigures(Figures):
     """Owed today."""
 
 
-class LoanValue(HoldingFigures):
+class _Identified(Frozen):
     id: str
+
+
+class LoanValue(HoldingFigures, _Identified):  # The last base's fields come first.
     paths: int
     converged: bool
     """False when the path limit came before the target error. The errors are right either way."""

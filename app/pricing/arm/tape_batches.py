@@ -14,12 +14,12 @@ from app.pricing.fields import Frozen
 _PATH_BUDGET = 1 << 26
 _FEWEST_PATHS = 1 << 10
 _FIRST_PATHS = REPLICATES * BLOCK
-_DRAW_PATHS = 1 << 16
+_DRAW_PATHS = 1 << 15
 
 # Work is counted as `tape_work` counts it.
 BATCH_WORK = 8e7  # About a quarter of a second.
-_WORK_A_LOAN = 6e4  # Reading it, and reporting its figures.
-_WORK_A_GROUP = 2  # For each month of each path: the rates that its loans share.
+_WORK_A_LOAN = 8e4  # Reading it, and reporting its figures.
+_WORK_A_GROUP = 3  # For each month of each path: the rates that its loans share.
 
 
 class Plan(Frozen):

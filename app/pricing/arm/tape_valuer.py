@@ -11,6 +11,7 @@ from app.pricing.arm.sampling import REPLICATES
 from app.pricing.arm.tape_kernel import value_loans
 from app.pricing.arm.valuer import Assumptions, Valuer, path_work
 from app.pricing.compiled import BLOCK
+from app.pricing.loans.contract import CONTRACT
 from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.brownian import BrownianSource
 from app.pricing.markets.rate_model import Array, RatePaths, semiannual
@@ -93,7 +94,7 @@ def _group_valuer(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupV
 
 
 def _together(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupValuer:
-    contracts = np.array([four_contracts(loan) for loan in loans])
+    contracts = np.array([four_contracts(loan) for loan in loans], CONTRACT)
     as_written = contracts[:, [AS_WRITTEN]].copy()
     hazard = assumptions.prepayment.hazard(np.arange(max(loan.term_months for loan in loans)))
     stated = np.array([loan.index_at_origination for loan in loans], float)  # NaN: not stated.

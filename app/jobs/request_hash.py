@@ -15,7 +15,10 @@ def canonical_json(request: BaseModel) -> str:
 
 
 def canonical_json_in_pieces(request: BaseModel) -> str:
-    """The same text. pydantic holds the GIL while it writes, so a long list takes many calls."""
+    """The same, for a large request. pydantic holds the GIL, so a long list takes many calls.
+
+    It is in ASCII, since one wide character would double or quadruple the whole text in memory.
+    """
     members = []
     for name in type(request).model_fields:
         value = getattr(request, name)
@@ -32,7 +35,7 @@ def canonical_json_in_pieces(request: BaseModel) -> str:
 
 
 def _member(request: BaseModel, name: str) -> str:
-    return request.model_dump_json(include={name}, exclude_none=True)[1:-1]
+    return request.model_dump_json(include={name}, exclude_none=True, ensure_ascii=True)[1:-1]
 
 
 def request_hash(kind: str, canonical: str) -> str:

@@ -1,9 +1,9 @@
 -- Every change to a job, each made atomically. docs/architecture.md lists the keys.
--- KEYS[1] is the prefix of all of them; ARGV[1] names a command and ARGV[2] counts its arguments.
--- After those come any batches, which may be more than Lua can pass to a function.
+-- KEYS[1] is the prefix of all of them; ARGV[1] names a command, and the rest are its arguments.
+-- Batches and long texts never pass through here, which would stop the server for everyone. They
+-- are staged as lists beforehand, and an argument names the list's key, or is empty.
 
 local prefix = KEYS[1]
-local last_argument = 2 + ARGV[2]
 local FORMAT = 1
 local STATUSES = {'queued', 'running', 'succeeded', 'failed', 'cancelled'}
 
@@ -14,6 +14,7 @@ local now = clock[1] * 1e6 + clock[2]
 local active, reached, workers = prefix .. 'active', prefix .. 'reached', prefix .. 'workers'
 local function record(id) return prefix .. 'job:' .. id end
 local function work(id) return prefix .. 'work:' .. id end
+local function list(name, id) return prefix .. name .. ':' .. id end
 local function index(kind, status) return prefix .. 'index:' .. kind .. ':' .. status end
 local function whole(number) return string.format('%.0f', number) end
 
@@ -41,28 +42,28 @@ local function advance_progress(job, done, slices)
   redis.call('HSET', record(job.id), 'progress', math.max(job.progress, done / slices))
 end
 
-local function store_batches(id, first_number)
-  for position = last_argument + 1, #ARGV do
-    local number = first_number + position - last_argument - 1
-    redis.call('HSET', work(id), 'batch:' .. number, ARGV[position])
-  end
+local function adopt(staged, key)
+  if staged == '' then return end
+  redis.call('RENAME', staged, key)
+  redis.call('PERSIST', key)
 end
 
 local commands = {}
 
 -- Returns 1 when a new run is to start, and 0 when one is under way or has succeeded.
-function commands.submit(id, kind, model_version, request, slices, queue)
+function commands.submit(id, kind, model_version, request, slices, queue, long_request, batches)
   local job = read(id)
   if job.is_live or job.status == 'succeeded' then return 0 end
   -- Distinct creation times make a page's last one a cursor.
   local created_at = whole(math.max(now, (redis.call('GET', prefix .. 'newest') or 0) + 1))
   redis.call('SET', prefix .. 'newest', created_at)
+  adopt(long_request, list('request', id))
+  adopt(batches, list('batches', id))
   redis.call('DEL', record(id), work(id))
   for _, status in ipairs(STATUSES) do redis.call('ZREM', index(kind, status), id) end
   redis.call('HSET', record(id), 'format', FORMAT, 'kind', kind, 'model_version', model_version,
     'request', request, 'status', 'queued', 'progress', 0, 'created_at', created_at,
     'slices', slices, 'done', 0, 'worked', 0)
-  store_batches(id, 0)
   redis.call('ZADD', index(kind, 'queued'), created_at, id)
   mark_sent(id, queue)
   return 1
@@ -83,7 +84,7 @@ function commands.claim(id, number, lease)
   if job.status == 'queued' then move(job, 'running', 'started_at', whole(now)) end
   redis.call('ZADD', active, whole(now), id)
   redis.call('ZADD', reached, 'GT', job.sent_at, job.queue)
-  local input = redis.call('HGET', work(id), 'batch:' .. number)
+  local input = redis.call('LINDEX', list('batches', id), number)
     or redis.call('HGET', record(id), 'request')
   return {job.kind, job.model_version, input, deliveries, tonumber(job.worked)}
 end
@@ -103,24 +104,27 @@ function commands.store_part(id, number, part, slices_foreseen)
   advance_progress(job, done, slices + foreseen)
 end
 
-function commands.extend(id, planned, slices, queue)
+function commands.extend(id, planned, slices, queue, batches)
   local job = read(id, 'slices', 'done', 'progress')
   if not job.is_live or job.slices ~= planned then return 0 end
   redis.call('HSET', record(id), 'slices', slices)
   redis.call('HDEL', work(id), 'foreseen')
-  store_batches(id, planned)
+  while batches ~= '' and redis.call('LMOVE', batches, list('batches', id), 'LEFT', 'RIGHT') do end
   advance_progress(job, job.done, slices)
   mark_sent(id, queue)
   return 1
 end
 
 -- The rest of the arguments are fields to set. A job ends once: later calls change nothing.
-function commands.finish(id, status, retention_seconds, channel, ...)
+function commands.finish(id, status, retention_seconds, channel, long_result, ...)
   local job = read(id)
   if not job.is_live then return end
+  adopt(long_result, list('result', id))
   move(job, status, 'finished_at', whole(now), ...)
-  redis.call('EXPIRE', record(id), retention_seconds)
-  redis.call('UNLINK', work(id))
+  for _, key in ipairs({record(id), list('request', id), list('result', id)}) do
+    redis.call('EXPIRE', key, retention_seconds)
+  end
+  redis.call('UNLINK', work(id), list('batches', id))
   redis.call('ZREM', active, id)
   redis.call('PUBLISH', channel, id)
 end
@@ -165,4 +169,4 @@ function commands.live_workers()
   return redis.call('ZRANGEBYSCORE', workers, '(' .. whole(now), '+inf')
 end
 
-return commands[ARGV[1]](unpack(ARGV, 3, last_argument))
+return commands[ARGV[1]](unpack(ARGV, 2))

@@ -11,6 +11,7 @@ from redis import Redis
 
 from app.jobs.kinds import JOB_KINDS
 from app.jobs.kinds.kind import JobKind
+from app.jobs.long_texts import LongTexts
 from app.jobs.queue import BROKER_PREFIX, JobQueue, queue_for
 from app.jobs.records import JobPage, JobSummary, Status
 from app.jobs.request_hash import canonical_json, canonical_json_in_pieces, request_hash
@@ -31,7 +32,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TIMES = ("created_at", "started_at", "finished_at")
 _SUMMARY_FIELDS = ("kind", "status", "progress", "model_version", "error", *_TIMES)
 _NEEDS_NO_RUN = (Status.QUEUED, Status.RUNNING, Status.SUCCEEDED)
-_PARTS_A_READ = 32
+_PARTS_A_READ = 8
 _SCRIPT = resources.files(__package__).joinpath("store.lua").read_text()
 
 
@@ -53,6 +54,7 @@ class JobStore:
     def __init__(self, redis: Redis, retention_seconds: int) -> None:
         self._redis = redis
         self._queue = JobQueue(redis)
+        self._texts = LongTexts(redis, PREFIX)
         self._script = redis.register_script(_SCRIPT)
         self._retention_seconds = retention_seconds
 
@@ -63,13 +65,13 @@ class JobStore:
         if kind.is_bulk and self._redis.hget(_record(job_id), "status") in _NEEDS_NO_RUN:
             return job_id, False  # The script would say so too, but only after a long upload.
         if isinstance(kind.pricer, BatchedPricer):
-            batches = list(map(canonical_json, kind.pricer.first_batches(request)))
-            slices = len(batches)
+            batches, slices = self._stage(kind.pricer.first_batches(request))
         else:
-            batches, slices = [], kind.pricer.slice_count(request, ())
+            batches, slices = "", kind.pricer.slice_count(request, ())
         queue = queue_for(slices, kind.is_bulk)
+        short, staged = self._texts.stage(canonical)
         is_new = self._run(
-            "submit", job_id, kind.name, MODEL_VERSION, canonical, slices, queue, batches=batches
+            "submit", job_id, kind.name, MODEL_VERSION, short, slices, queue, staged, batches
         )
         if is_new:
             self._queue.send(queue, job_id, range(slices))
@@ -77,12 +79,14 @@ class JobStore:
 
     def get(self, job_id: str) -> StoredJob | None:
         fields = self._redis.hmget(_record(job_id), [*_SUMMARY_FIELDS, "result"])
-        *values, result_json = cast(list[str | None], fields)
-        summary = _summary(job_id, values)
-        return StoredJob(summary, result_json) if summary else None
+        *values, short = cast(list[str | None], fields)
+        summary, result_json = _summary(job_id, values), self._texts.read(short, "result", job_id)
+        has_expired = short is not None and result_json is None
+        return StoredJob(summary, result_json) if summary and not has_expired else None
 
     def request_json(self, job_id: str) -> str | None:
-        return cast(str | None, self._redis.hget(_record(job_id), "request"))
+        short = cast(str | None, self._redis.hget(_record(job_id), "request"))
+        return self._texts.read(short, "request", job_id)
 
     def page(
         self, kinds: Iterable[str], statuses: Sequence[Status], cursor: str | None, limit: int
@@ -105,7 +109,11 @@ class JobStore:
 
     def claim(self, job_id: str, number: int) -> Claim | None:
         claimed = self._run("claim", job_id, number, LEASE_SECONDS * MICROSECONDS)
-        return Claim._make([*claimed[:-1], claimed[-1] / MICROSECONDS]) if claimed else None
+        if not claimed:
+            return None
+        kind, model_version, short, deliveries, worked = claimed
+        request_json = self._texts.read(short, "request", job_id) or ""
+        return Claim(kind, model_version, request_json, deliveries, worked / MICROSECONDS)
 
     def store_part(
         self, job_id: str, number: int, part_json: str, slices_foreseen: float = 0
@@ -128,12 +136,13 @@ class JobStore:
         is_bulk: bool = False,
         batches: Sequence[BaseModel] = (),
     ) -> None:
-        queue, added = queue_for(slices, is_bulk), list(map(canonical_json, batches))
-        if self._run("extend", job_id, planned, slices, queue, batches=added):
+        queue, (staged, _) = queue_for(slices, is_bulk), self._stage(batches)
+        if self._run("extend", job_id, planned, slices, queue, staged):
             self._queue.send(queue, job_id, range(planned, slices))
 
     def succeed(self, job_id: str, result_json: str) -> None:
-        self._finish(job_id, Status.SUCCEEDED, "result", result_json, "progress", "1")
+        short, staged = self._texts.stage(result_json)
+        self._finish(job_id, Status.SUCCEEDED, "result", short, "progress", "1", staged=staged)
 
     def fail(self, job_id: str, error: str) -> None:
         self._finish(job_id, Status.FAILED, "error", error)
@@ -157,11 +166,14 @@ class JobStore:
         """Warmed-up workers on this model version."""
         return sum(name.startswith(f"{MODEL_VERSION}/") for name in self._run("live_workers"))
 
-    def _finish(self, job_id: str, status: Status, *fields: str) -> None:
-        self._run("finish", job_id, status, self._retention_seconds, ENDED_CHANNEL, *fields)
+    def _stage(self, batches: Iterable[BaseModel]) -> tuple[str, int]:
+        return self._texts.stage_list(map(canonical_json, batches))
 
-    def _run(self, command: str, *arguments: str | float, batches: Sequence[str] = ()) -> Any:
-        return self._script(keys=[PREFIX], args=[command, len(arguments), *arguments, *batches])
+    def _finish(self, job_id: str, status: Status, *fields: str, staged: str = "") -> None:
+        self._run("finish", job_id, status, self._retention_seconds, ENDED_CHANNEL, staged, *fields)
+
+    def _run(self, command: str, *arguments: str | float) -> Any:
+        return self._script(keys=[PREFIX], args=[command, *arguments])
 
 
 def index_key(kind: str, status: Status) -> str:

@@ -6,11 +6,13 @@ import time
 
 import pytest
 
+from app.jobs import long_texts
 from app.jobs import store as store_module
 from app.jobs.connection import connect
 from app.jobs.kinds import JOB_KINDS
 from app.jobs.queue import BROKER_PREFIX
 from app.jobs.records import Status
+from app.jobs.request_hash import canonical_json
 from app.jobs.store import JobStore
 from app.pricing.arm.sampling import MAX_POINTS, REPLICATES
 from app.pricing.errors import PricingError
@@ -80,7 +82,20 @@ def test_a_slice_of_a_tape_reads_only_its_own_loans_and_waits_behind_other_work(
     batches = [json.loads(store.claim(*message).request_json)["loans"] for message in messages]
     assert [int(position) for loans in batches for position in loans] == list(range(1000))
     store.cancel(job_id)
-    assert not redis.keys("*work:*")
+    assert not redis.keys("*work:*") + redis.keys("*batches:*") + redis.keys("*staged:*")
+
+
+def test_a_long_request_and_result_are_kept_in_pieces_and_expire_with_the_job(
+    redis, store, submit, monkeypatch
+):
+    monkeypatch.setattr(long_texts, "_PIECE_LENGTH", 100)
+    job_id, request = submit()
+    store.cancel(job_id)
+    store.submit(KIND, request)
+    assert {redis.ttl(key) for key in redis.keys(f"*{job_id}")} == {-1}
+    assert run(store, job_id, 0).result_json == KIND.pricer(request).model_dump_json()
+    assert store.request_json(job_id) == canonical_json(request)
+    assert [0 < redis.ttl(key) <= 3600 for key in redis.keys(f"*{job_id}")] == [True] * 3
 
 
 def test_progress_allows_for_the_slices_that_are_foreseen(store, submit):

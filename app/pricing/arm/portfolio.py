@@ -4,6 +4,7 @@ Replicate by replicate, every loan sees the same rates. The totals are added up 
 replicate, so that the scatter between replicates includes the loans' moving together.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from pydantic import ValidationError
 from app.pricing.arm.figures import worst_error
 from app.pricing.arm.portfolio_result import LoanValue, Portfolio, Total, holding_figures
 from app.pricing.arm.sampling import REPLICATES
-from app.pricing.arm.tape import FailedLoan, TapeLoan
+from app.pricing.arm.tape import FailedLoan, PackedLoan
 from app.pricing.arm.tape_batches import (
     BATCH_WORK,
     Batch,
@@ -24,7 +25,7 @@ from app.pricing.arm.tape_batches import (
     first_batches,
     paths_to_target,
 )
-from app.pricing.arm.tape_valuer import QUANTITIES, replicate_means, tape_work
+from app.pricing.arm.tape_valuer import QUANTITIES, replicate_means
 from app.pricing.errors import PricingError
 from app.pricing.fields import Frozen
 from app.pricing.loans.contract import balance_today
@@ -38,7 +39,7 @@ class Run(Frozen):
     """A loan and a number of paths: to be run, or run as one of several draws."""
 
     position: int
-    loan: TapeLoan
+    loan: PackedLoan
     paths: int
     means: list[list[float | None]] | None = None
     """A draw's, by replicate and quantity. Null stands for one that overflowed."""
@@ -61,21 +62,21 @@ class PortfolioPart(Frozen):
 
 class _Simulated(NamedTuple):
     position: int
-    loan: TapeLoan
+    loan: PackedLoan
+    balance: float
     paths: int
     means: Array
 
 
 def _run_batch(batch: Batch) -> PortfolioPart:
     plan = batch.plan
-    loans = {at: loan for at, loan in batch.loans.items() if isinstance(loan, TapeLoan)}
-    failed = {at: loan.model_dump_json() for at, loan in batch.loans.items() if at not in loans}
-    by_loan = replicate_means(
-        list(loans.values()), plan.assumptions, plan.months, batch.paths_drawn, batch.draw
-    )
+    loans = {at: loan for at, loan in batch.loans.items() if isinstance(loan, PackedLoan)}
+    failed = {at: _json(loan) for at, loan in batch.loans.items() if isinstance(loan, FailedLoan)}
+    terms = [loan.unpacked() for loan in loans.values()]
+    by_loan = replicate_means(terms, plan.assumptions, plan.months, batch.paths_drawn, batch.draw)
     simulated = [
-        _Simulated(position, loan, batch.paths, means)
-        for (position, loan), means in zip(loans.items(), by_loan, strict=True)
+        _Simulated(position, loans[position], balance_today(loan), batch.paths, means)
+        for position, loan, means in zip(loans, terms, by_loan, strict=True)
     ]
     if draws_of(batch.paths) == 1:
         return _concluded(plan, simulated, failed)
@@ -83,7 +84,7 @@ def _run_batch(batch: Batch) -> PortfolioPart:
 
 
 def _as_draw(run: _Simulated) -> Run:
-    means = [[each if np.isfinite(each) else None for each in row] for row in run.means.tolist()]
+    means = [[each if math.isfinite(each) else None for each in row] for row in run.means.tolist()]
     return Run(position=run.position, loan=run.loan, paths=run.paths, means=means)
 
 
@@ -98,7 +99,7 @@ def _concluded(
         if isinstance(outcome, Run):
             reruns.append(outcome)
             continue
-        entries[run.position] = outcome.model_dump_json()
+        entries[run.position] = _json(outcome)
         if isinstance(outcome, LoanValue):
             values.append(outcome)
             weighted += outcome.balance * run.means
@@ -114,6 +115,11 @@ def _concluded(
     )
 
 
+def _json(entry: LoanValue | FailedLoan) -> str:
+    # One wide character would double or quadruple the whole result in memory.
+    return entry.model_dump_json(ensure_ascii=True)
+
+
 def _outcome(plan: Plan, run: _Simulated) -> LoanValue | FailedLoan | Run:
     loan, simulation = run.loan, plan.assumptions.simulation
     try:
@@ -124,9 +130,8 @@ def _outcome(plan: Plan, run: _Simulated) -> LoanValue | FailedLoan | Run:
     std_error = worst_error(run.means) if simulation.target_std_error else 0.0
     converged = simulation.is_met(std_error)
     if converged or run.paths >= plan.most_paths:
-        balance = balance_today(loan)
         return LoanValue(
-            id=loan.id, balance=balance, paths=run.paths, converged=converged, **figures
+            id=loan.id, balance=run.balance, paths=run.paths, converged=converged, **figures
         )
     return Run(position=run.position, loan=loan, paths=paths_to_target(plan, run.paths, std_error))
 
@@ -136,11 +141,13 @@ def _with_draws_pooled(parts: Sequence[PortfolioPart]) -> list[PortfolioPart]:
     for part in parts:
         for draw in part.draws:
             draws[draw.position, draw.paths].append(draw)
-    pooled = [
-        _Simulated(position, runs[0].loan, paths, np.array([r.means for r in runs], float).mean(0))
-        for (position, paths), runs in draws.items()
-    ]
-    return [*parts, _concluded(parts[0].plan, pooled, {})]
+    return [*parts, _concluded(parts[0].plan, map(_pooled, draws.values()), {})]
+
+
+def _pooled(draws: Sequence[Run]) -> _Simulated:
+    first, means = draws[0], np.array([draw.means for draw in draws], float).mean(axis=0)
+    balance = balance_today(first.loan.unpacked())
+    return _Simulated(first.position, first.loan, balance, first.paths, means)
 
 
 def _further_batches(parts: Sequence[PortfolioPart]) -> Iterator[Batch]:
@@ -156,7 +163,7 @@ def _further_batches(parts: Sequence[PortfolioPart]) -> Iterator[Batch]:
 
 
 def _batches_foreseen(part: PortfolioPart) -> float:
-    return sum(run.paths * tape_work(run.loan) for run in part.reruns) / BATCH_WORK
+    return sum(run.paths * run.loan.work for run in part.reruns) / BATCH_WORK
 
 
 def _merge_json(parts: Sequence[PortfolioPart]) -> str:

@@ -3,18 +3,20 @@
 from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import cache, lru_cache
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import (
     BeforeValidator,
     Field,
+    PlainSerializer,
+    PlainValidator,
     TypeAdapter,
     ValidationError,
-    WrapValidator,
     model_validator,
 )
-from pydantic_core import PydanticCustomError
+from pydantic_core import PydanticCustomError, from_json
 
+from app.pricing.arm.tape_valuer import Group, group_of, tape_work
 from app.pricing.arm.valuer import Assumptions
 from app.pricing.errors import invalid
 from app.pricing.fields import Frozen
@@ -48,9 +50,34 @@ class FailedLoan(Frozen):
     error: Annotated[str, Field(min_length=1)]
 
 
-def _read_loan(given: object, _: object) -> TapeLoan | FailedLoan:
-    if isinstance(given, TapeLoan | FailedLoan):
-        return given
+class PackedLoan(NamedTuple):
+    """A valid loan as its JSON, with what planning needs. Its model takes far more memory."""
+
+    id: str
+    json: str
+    months_left: int
+    group: Group
+    work: float
+
+    @classmethod
+    def of(cls, loan: TapeLoan) -> Self:
+        json = loan.model_dump_json(exclude_none=True)
+        return cls(loan.id, json, loan.months_left, group_of(loan), tape_work(loan))
+
+    def unpacked(self) -> TapeLoan:
+        return TapeLoan.model_validate_json(self.json)
+
+
+def _packed(given: object) -> PackedLoan | FailedLoan:
+    loan = given if isinstance(given, PackedLoan | TapeLoan | FailedLoan) else _read_loan(given)
+    return PackedLoan.of(loan) if isinstance(loan, TapeLoan) else loan
+
+
+def _as_written(loan: PackedLoan | FailedLoan) -> Any:
+    return from_json(loan.json) if isinstance(loan, PackedLoan) else loan
+
+
+def _read_loan(given: object) -> TapeLoan | FailedLoan:
     if not isinstance(given, Mapping):
         return FailedLoan(error="A loan must be a JSON object.")
     has_failed = "error" in given and given.keys() <= FailedLoan.model_fields.keys()
@@ -96,21 +123,25 @@ def _within_limit(loans: object) -> object:
     return loans
 
 
-Entry = Annotated[TapeLoan | FailedLoan, WrapValidator(_read_loan)]
+_Entry = Annotated[
+    PackedLoan | FailedLoan,
+    PlainValidator(_packed, json_schema_input_type=TapeLoan | FailedLoan),
+    PlainSerializer(_as_written),
+]
 
 
 class PortfolioRequest(Assumptions):
     """Loans to value on the same paths, and the world to value them in."""
 
     loans: Annotated[
-        list[Entry], Field(min_length=1, max_length=MAX_LOANS), BeforeValidator(_within_limit)
+        list[_Entry], Field(min_length=1, max_length=MAX_LOANS), BeforeValidator(_within_limit)
     ]
     """A loan that is at fault becomes its `id` and an `error`, and the others go on."""
 
     @model_validator(mode="after")
     def _settle(self) -> Self:
         self._set_aside_faulty_loans()
-        count = sum(isinstance(loan, TapeLoan) for loan in self.loans)
+        count = sum(isinstance(loan, PackedLoan) for loan in self.loans)
         if count == 0 and isinstance(first := self.loans[0], FailedLoan):
             raise invalid("loans", f"none can be valued. The first has this fault: {first.error}")
         if count * (self.simulation.paths or 0) > MAX_LOAN_PATHS:
@@ -124,7 +155,7 @@ class PortfolioRequest(Assumptions):
         for position, loan in enumerate(self.loans):
             if isinstance(loan, FailedLoan):
                 continue
-            error = beyond_reach(loan.months_left, loan.index_tenor_months or 0)
+            error = beyond_reach(loan.months_left, loan.group.index_tenor_months)
             if not error and (first := first_with.setdefault(loan.id, position)) != position:
                 error = f"id: repeats that of loans.{first}, which is valued instead"
             if error:

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from app.pricing.arm.sampling import MAX_PATHS_TO_TARGET, REPLICATES
-from app.pricing.arm.tape import Entry, FailedLoan, PortfolioRequest, TapeLoan
-from app.pricing.arm.tape_valuer import group_of, tape_work
+from app.pricing.arm.tape import FailedLoan, PackedLoan, PortfolioRequest
 from app.pricing.arm.valuer import Assumptions
 from app.pricing.compiled import BLOCK
 from app.pricing.fields import Frozen
@@ -20,6 +19,8 @@ _DRAW_PATHS = 1 << 15
 BATCH_WORK = 8e7  # About a quarter of a second.
 _WORK_A_LOAN = 8e4  # Reading it, and reporting its figures.
 _WORK_A_GROUP = 3  # For each month of each path: the rates that its loans share.
+
+Entry = PackedLoan | FailedLoan
 
 
 class Plan(Frozen):
@@ -51,7 +52,7 @@ def draws_of(paths: int) -> int:
 
 
 def first_batches(request: PortfolioRequest) -> Iterator[Batch]:
-    months = [loan.months_left for loan in request.loans if isinstance(loan, TapeLoan)]
+    months = [loan.months_left for loan in request.loans if isinstance(loan, PackedLoan)]
     paths = request.simulation.paths
     plan = Plan(
         assumptions=Assumptions(
@@ -91,9 +92,9 @@ def _runs(
     for position, loan in loans:
         run[position] = loan
         work += _WORK_A_LOAN
-        if not isinstance(loan, FailedLoan):
-            work += paths * tape_work(loan)
-            groups.add(group_of(loan))
+        if isinstance(loan, PackedLoan):
+            work += paths * loan.work
+            groups.add(loan.group)
         if work + len(groups) * _WORK_A_GROUP * months * paths >= BATCH_WORK:
             yield run
             run, work, groups = {}, 0.0, set()

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +29,14 @@ _GroupValuer = Callable[[RatePaths, RatePaths, RatePaths], Array]
 _CONTINUOUS_COST = 3
 
 
+class Group(NamedTuple):
+    """Loans that are alike in these go through the kernel together."""
+
+    index_tenor_months: int
+    index_compounding: str | None
+    compounding: str
+
+
 def replicate_means(
     loans: Sequence[ArmLoan], assumptions: Assumptions, months: int, paths: int, draw: int = 0
 ) -> Array:
@@ -45,15 +54,14 @@ def replicate_means(
     with np.errstate(all="ignore"):  # A loan that overflows is reported by itself.
         for levels, replicates, weights in _blocks(source, paths):
             for group, numbers in groups.items():
-                rates = simulators[group[0]](levels)
+                rates = simulators[group.index_tenor_months](levels)
                 down, up = _shifted(rates, -RATE_SHIFT), _shifted(rates, RATE_SHIFT)
                 means[numbers, :, replicates] += valuers[group](rates, down, up) @ weights
     return means.swapaxes(1, 2)
 
 
-def group_of(loan: ArmLoan) -> tuple[int, str | None, str]:
-    """Loans with the same index and compounding go through the kernel together."""
-    return loan.index_tenor_months or 0, loan.index_compounding, loan.compounding
+def group_of(loan: ArmLoan) -> Group:
+    return Group(loan.index_tenor_months or 0, loan.index_compounding, loan.compounding)
 
 
 def tape_work(loan: ArmLoan) -> float:

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from app.jobs.examples.arm import ARM_ON_CIR, ARM_ON_HULL_WHITE, ARM_VALUATION
 from app.jobs.request_hash import canonical_json, canonical_json_in_pieces
-from app.pricing.arm import tape_batches
-from app.pricing.arm.figures import Figures
+from app.pricing.arm import tape_batches, tape_valuer
+from app.pricing.arm.figures import Figures, four_contracts
 from app.pricing.arm.portfolio import value_portfolio
 from app.pricing.arm.tape import MAX_LOANS, PortfolioRequest
 from app.pricing.arm.valuation import ValuationRequest, value_arm
@@ -169,8 +169,15 @@ def test_a_loan_at_fault_gets_an_error_and_changes_nothing_else():
 @pytest.mark.parametrize("paths", [64, 128])
 def test_a_loan_that_overflows_leaves_the_totals(monkeypatch, paths):
     monkeypatch.setattr(tape_batches, "_DRAW_PATHS", 64)
-    request = PortfolioRequest(**portfolio(numbered([SHORT] * 2), simulation={"paths": paths}))
-    request.loans[0] = request.loans[0].model_copy(update={"margin": math.nan})
+    loans = numbered([SHORT | {"margin": 0.2}, SHORT])
+    request = PortfolioRequest(**portfolio(loans, simulation={"paths": paths}))
+
+    def contracts(loan):
+        """No valid loan is known to overflow, so one is made to."""
+        margin = math.nan if loan.margin == 0.2 else loan.margin
+        return four_contracts(loan.model_copy(update={"margin": margin}))
+
+    monkeypatch.setattr(tape_valuer, "four_contracts", contracts)
     result = value_portfolio(request)
     assert "overflows" in result.loans[0].error
     assert result.total.price.value == pytest.approx(result.loans[1].price.value)

@@ -1,0 +1,47 @@
+"""Megabytes in and out of Redis a piece at a time, so that it serves others meanwhile."""
+
+import uuid
+from collections.abc import Iterable
+from typing import NamedTuple, cast
+
+from redis import Redis
+
+_PIECE_LENGTH = 2**20
+_STAGED_SECONDS = 600  # After which a list that no job took is dropped.
+
+
+class Staged(NamedTuple):
+    """A text as the store's script takes it. One of the two is empty."""
+
+    short: str
+    key: str
+
+
+class LongTexts:
+    def __init__(self, redis: Redis, prefix: str) -> None:
+        self._redis, self._prefix = redis, prefix
+
+    def stage(self, text: str) -> Staged:
+        if len(text) <= _PIECE_LENGTH:
+            return Staged(text, "")
+        starts = range(0, len(text), _PIECE_LENGTH)
+        key, _ = self.stage_list(text[start : start + _PIECE_LENGTH] for start in starts)
+        return Staged("", key)
+
+    def stage_list(self, entries: Iterable[str]) -> tuple[str, int]:
+        """The key of a new list, and its length. No entries make an empty key."""
+        key, length = f"{self._prefix}staged:{uuid.uuid4().hex}", 0
+        for entry in entries:
+            together = self._redis.pipeline()
+            together.rpush(key, entry)
+            together.expire(key, _STAGED_SECONDS)
+            length, _ = together.execute()
+        return key if length else "", length
+
+    def read(self, short: str | None, name: str, job_id: str) -> str | None:
+        """A record's field, or the list that an empty one stands for. None once it has expired."""
+        if short != "":
+            return short
+        key = f"{self._prefix}{name}:{job_id}"
+        pieces = [self._redis.lindex(key, position) for position in range(self._redis.llen(key))]
+        return "".join(cast(list[str], pieces)) if pieces and all(pieces) else None

@@ -1,6 +1,7 @@
 """The `mortgage-pricer` command. Pricing code is imported late, so that workers start early."""
 
 import json
+import os
 import signal
 import sys
 import time
@@ -74,7 +75,7 @@ def serve(
         listener = stack.enter_context(listen(settings))
         where = "the Redis given"
         if settings.redis_url is None:
-            url = stack.enter_context(embedded_redis(settings.data_dir))
+            url = stack.enter_context(embedded_redis(settings.data_dir, settings.embedded_server))
             settings, where = settings.model_copy(update={"redis_url": url}), str(settings.data_dir)
         stack.enter_context(running_workers(settings))
         _serve_api(settings, listener, f"Workers: {settings.workers}. Jobs are kept in {where}.")
@@ -287,7 +288,7 @@ def _client(url: str) -> Iterator["Client"]:
     from app.client import Client, ClientError
 
     try:
-        with Client(url) as client:
+        with Client(url, api_key=os.environ.get(ENV_PREFIX + "API_KEY")) as client:
             yield client
     except ClientError as error:
         _fail(str(error))

@@ -1,6 +1,8 @@
 """A small typed client for a running service."""
 
 import json
+import random
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self, TypeVar
 from urllib.parse import quote, urlencode
@@ -21,6 +23,7 @@ Body = BaseModel | Mapping[str, Any] | bytes
 AnyJob = Job[dict[str, Any]]
 Model = TypeVar("Model", bound=BaseModel)
 
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.25, 4.0
 _SLOWEST_BYTES_A_SECOND = 50_000  # At which a busy service reads a packed workbook.
 
 
@@ -46,12 +49,24 @@ class JobError(ClientError):
 
 
 class Client:
-    def __init__(self, url: str = DEFAULT_URL, timeout_seconds: float = 10) -> None:
+    def __init__(
+        self,
+        url: str = DEFAULT_URL,
+        timeout_seconds: float = 10,
+        api_key: str | None = None,
+        retry_seconds: float = 60,
+    ) -> None:
+        """A 429 or 503 is tried again for `retry_seconds`. Every call is safe to repeat."""
+        api_key = (api_key or "").strip()
+        if not (api_key.isascii() and api_key.isprintable()):
+            raise ClientError("The API key must be printable ASCII.")
+        headers = {"Authorization": f"Bearer {api_key}"} if api_key else {}
         try:
-            self._http = httpx.Client(base_url=url)
+            self._http = httpx.Client(base_url=url, headers=headers)
         except httpx.InvalidURL as error:
             raise ClientError(f"{url} is not a URL: {error}") from error
-        self._timeout_seconds = timeout_seconds
+        self._timeout_seconds, self._retry_seconds = timeout_seconds, retry_seconds
+        self._has_had_an_answer = False
 
     def __enter__(self) -> Self:
         return self
@@ -122,16 +137,14 @@ class Client:
     ) -> dict[str, Any]:
         content = _encoded(body)
         reading_seconds = len(content) / _SLOWEST_BYTES_A_SECOND
-        try:
-            response = self._http.request(
-                method,
-                path,
-                content=content or None,
-                headers={"Content-Type": media_type, "Prefer": f"wait={wait_seconds}"},
-                timeout=self._timeout_seconds + wait_seconds + reading_seconds,
-            )
-        except httpx.TransportError as error:
-            raise ClientError(f"No answer from {self._http.base_url}: {error}") from error
+        request = self._http.build_request(
+            method,
+            path,
+            content=content or None,
+            headers={"Content-Type": media_type, "Prefer": f"wait={wait_seconds}"},
+            timeout=self._timeout_seconds + wait_seconds + reading_seconds,
+        )
+        response = self._send(request)
         try:
             if response.is_success:
                 return dict(response.json())
@@ -140,6 +153,26 @@ class Client:
             raise ClientError(
                 f"{response.url} answered {response.status_code}, but not as mortgage-pricer does."
             ) from error
+
+    def _send(self, request: httpx.Request) -> httpx.Response:
+        """Silence is retried only from a service that has answered before, and so is restarting."""
+        deadline, pause = time.monotonic() + self._retry_seconds, _FIRST_PAUSE_SECONDS
+        while True:
+            try:
+                response = self._http.send(request)
+            except httpx.TransportError as error:
+                if not self._has_had_an_answer or time.monotonic() + pause > deadline:
+                    raise ClientError(f"No answer from {self._http.base_url}: {error}") from error
+            else:
+                self._has_had_an_answer = True
+                asked = response.headers.get("Retry-After", "")
+                pause = max(pause, int(asked) if asked.isdecimal() else 0)
+                if response.status_code not in (429, 503) or time.monotonic() + pause > deadline:
+                    return response
+            time.sleep(
+                pause * random.uniform(1, 1.25)
+            )  # So that many callers do not return as one.
+            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
 
 
 def _encoded(body: Body | None) -> bytes:

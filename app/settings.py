@@ -41,10 +41,18 @@ class Settings(BaseSettings):
     retention_seconds: int = Field(7 * 24 * 3600, ge=1, le=100 * 365 * 24 * 3600)
     job_timeout_seconds: int = Field(3600, ge=1)
     quote_cache_bytes: int = Field(32 * 2**20, ge=0)
+    upgrade_grace_seconds: int = Field(120, ge=0)
+    embedded_server: Path | None = None
     max_heavy_requests: int = Field(64, ge=1)
     max_body_bytes: int = Field(4 * 2**20, ge=1)
     max_bulk_body_bytes: int = Field(64 * 2**20, ge=1)
     max_file_bytes: int = Field(64 * 2**20, ge=1)
+    max_buffered_bytes: int = Field(256 * 2**20, ge=1)
+    max_nesting: int = Field(32, ge=1)
+    max_paths: int = Field(50_000_000, ge=1)
+    max_grid_points: int = Field(20_000, ge=1)
+    max_job_slices: int = Field(20_000, ge=1, le=10**9)
+    max_queued_jobs: int = Field(10_000, ge=1)
 
     @field_validator("api_keys", "allowed_hosts", "cors_origins", mode="before")
     @classmethod

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import settings
 
 from app.jobs.examples.arm import ARM_VALUATION
-from tests.support.service import Service, changed
+from tests.support.service import OTHER_SERVER, Service, changed
 from workers.embedded import embedded_redis
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -23,7 +23,7 @@ def service(tmp_path_factory):
 @pytest.fixture
 def redis_url(tmp_path):
     """An empty server of the test's own."""
-    with embedded_redis(tmp_path / "redis") as url:
+    with embedded_redis(tmp_path / "redis", OTHER_SERVER) as url:
         yield url
 
 

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import shutil
 import tempfile
 import time
 from collections.abc import Iterator
@@ -21,9 +22,11 @@ _LOCK_WAIT_SECONDS = 3  # The server of a service that was killed takes a moment
 
 
 @contextmanager
-def embedded_redis(data_dir: Path) -> Iterator[str]:
+def embedded_redis(data_dir: Path, program: Path | None = None) -> Iterator[str]:
     """Yields the server's URL once it has loaded its data."""
     data_dir = data_dir.expanduser().resolve()
+    if program and not shutil.which(program):
+        raise StartupError(f"embedded_server: there is no program {program}")
     with ExitStack() as stack:
         lock = stack.enter_context(_locked(data_dir))
         socket = data_dir / "valkey.sock"
@@ -40,11 +43,11 @@ def embedded_redis(data_dir: Path) -> Iterator[str]:
             "save": "",
             "logfile": str(log_file),
             "loglevel": "warning",
-            "locale-collate": "C",  # It refuses to start under a locale that is not installed.
         }
         flags = [word for name, value in options.items() for word in (f"--{name}", value)]
-        command = ["workers.lifeline", str(get_binary_path()), *flags]
-        server = Supervised("The embedded Valkey", command, inherited_files=[lock])
+        command = ["workers.lifeline", str(program or get_binary_path()), *flags]
+        # It refuses to start under a locale that is not installed.
+        server = Supervised("The embedded server", command, {"LC_ALL": "C"}, [lock])
         stack.enter_context(supervising(server))
         url = f"unix://{quote(str(socket))}"
         _wait_until_loaded(url, server, log_file)
@@ -91,4 +94,4 @@ def _wait_until_loaded(url: str, server: Supervised, log_file: Path) -> None:
                 return
             except RedisError:
                 time.sleep(0.02)
-    raise StartupError(f"The embedded Valkey could not start. See {log_file}.")
+    raise StartupError(f"The embedded server could not start. See {log_file}.")

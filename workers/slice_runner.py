@@ -1,6 +1,7 @@
 """Runs one slice of a job, and moves the job on when it was the last."""
 
 import logging
+import time
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -9,9 +10,9 @@ from redis import RedisError
 from app.jobs.kinds import JOB_KINDS
 from app.jobs.kinds.kind import JobKind
 from app.jobs.store import Claim, JobStore
+from app.logs import redis_fault, with_fields
 from app.pricing.errors import PricingError
 from app.pricing.slices import BatchedPricer, SlicedPricer
-from app.pricing.version import MODEL_VERSION
 
 MAX_DELIVERIES = 3
 
@@ -29,25 +30,27 @@ def run_slice(store: JobStore, timeout_seconds: float, job_id: str, number: int)
         claim = store.claim(job_id, number)
         if claim is None:
             return
+        began = time.perf_counter()
         error = _refusal(claim, timeout_seconds) or _attempt(store, claim, job_id, number)
         if error:
-            store.fail(job_id, error)
-    except RedisError as error:
+            store.fail(job_id, error)  # It may quote the request, and so stays out of the log.
+        taken = {"delivery": claim.deliveries, "ms": round(1000 * (time.perf_counter() - began), 1)}
+        about = with_fields(job_id=job_id, slice=number, kind=claim.kind, **taken)
+        log.info("job failed" if error else "slice done", extra=about)
+    except RedisError as fault:
+        about = with_fields(job_id=job_id, slice=number)
         log.warning(
-            "Job %s, slice %d: Redis failed (%s). It will run again.", job_id, number, error
+            "Redis failed, so the slice will run again. %s", redis_fault(fault), extra=about
         )
 
 
 def _refusal(claim: Claim, timeout_seconds: float) -> str | None:
-    if claim.model_version != MODEL_VERSION or claim.kind not in JOB_KINDS:
-        return (
-            f"The job was submitted to another release (model version {claim.model_version})"
-            f" than its worker's (model version {MODEL_VERSION}). Submit it again."
-        )
+    if claim.kind not in JOB_KINDS:
+        return "The job's worker runs an earlier release, without this kind. Submit it again."
     if claim.deliveries > MAX_DELIVERIES:
         return (
             f"A slice of this job was started {MAX_DELIVERIES} times and never finished:"
-            " its worker died or lost Redis each time."
+            " its worker died each time."
         )
     if claim.seconds_worked > timeout_seconds:
         return (
@@ -69,7 +72,7 @@ def _attempt(store: JobStore, claim: Claim, job_id: str, number: int) -> str | N
     except PricingError as error:
         return str(error)
     except Exception as error:
-        log.exception("Job %s, slice %d failed.", job_id, number)
+        log.exception("A pricer raised.", extra=with_fields(job_id=job_id, slice=number))
         return f"The pricer raised {type(error).__name__}. The worker's log has the details."
     return None
 

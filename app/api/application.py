@@ -15,20 +15,22 @@ from app.api import health, jobs
 from app.api.access import GUARDED_PREFIX, access_middleware
 from app.api.heavy_work import HeavyWork
 from app.api.imports import import_routes
+from app.api.limits import BodyBudget
 from app.api.metrics import Metrics
 from app.api.observation import Observation
 from app.api.problems import answer_with_problems, documented
 from app.api.quote_cache import QuoteCache
 from app.api.quotes import quote_routes
 from app.api.waiting import JobWatcher
-from app.jobs.connection import connect
+from app.jobs.admission import Admission
+from app.jobs.connection import FailFast, connect
 from app.jobs.kinds import CALIBRATION_KINDS, QUOTE_KINDS
 from app.jobs.store import JobStore
 from app.problem import Problem
 from app.settings import Settings
 from app.web import routes as web
 
-_REDIS_TIMEOUT_SECONDS = 1.5  # A caller is better served by a quick 503 than by a long wait.
+_REDIS_TIMEOUT_SECONDS = 1.25  # A caller is better served by a quick 503 than by a long wait.
 
 _DESCRIPTION = """\
 Prices adjustable-rate mortgages and Continuous Workout Mortgages.
@@ -54,6 +56,7 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.settings, app.state.metrics = settings, metrics
     app.state.heavy = heavy = HeavyWork(settings.max_heavy_requests)
+    app.state.body_budget = BodyBudget(settings.max_buffered_bytes)
     cache = QuoteCache(settings.quote_cache_bytes)
     # First and unnested: matching an included router costs about as much as pricing a quote.
     app.router.routes[:0] = quote_routes("quotes", QUOTE_KINDS, cache, heavy).routes
@@ -97,9 +100,10 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     gc.freeze()  # A full collection of everything loaded would pause every request.
     settings: Settings = app.state.settings
     url = settings.required_redis_url()
-    with connect(url, _REDIS_TIMEOUT_SECONDS) as redis:
+    with connect(url, _REDIS_TIMEOUT_SECONDS, retry=FailFast()) as redis:
         app.state.redis = redis
-        app.state.store = JobStore(redis, settings.retention_seconds)
+        admission = Admission(settings.max_queued_jobs, settings.max_job_slices)
+        app.state.store = JobStore(redis, settings.retention_seconds, admission)
         app.state.watcher = JobWatcher(app.state.store)
         listening = asyncio.create_task(app.state.watcher.listen(url))
         yield

@@ -1,17 +1,17 @@
 """An answer as a CSV download."""
 
-import json
-
 from fastapi import Response
 
-from app.jobs.tables import Table, csv_text
+from app.jobs.tables import Table, csv_text, parsed
 
 
 class CsvResponse(Response):
     media_type = "text/csv"
 
 
-def csv_download(table: Table, answer_json: str | bytes, file_stem: str) -> CsvResponse:
+def csv_download(
+    table: Table, answer_json: str, file_stem: str, long_list: str | None = None
+) -> CsvResponse:
     disposition = f'attachment; filename="{file_stem}.csv"'
-    text = csv_text(table(json.loads(answer_json)))
+    text = csv_text(table(parsed(answer_json, long_list)))
     return CsvResponse(text, headers={"Content-Disposition": disposition})

@@ -6,6 +6,7 @@ from fastapi import Depends, Request
 
 from app.api.waiting import JobWatcher
 from app.jobs.store import JobStore
+from app.settings import Settings
 
 
 async def _store(request: Request) -> Any:
@@ -16,5 +17,10 @@ async def _watcher(request: Request) -> Any:
     return request.app.state.watcher
 
 
+async def _settings(request: Request) -> Any:
+    return request.app.state.settings
+
+
+CurrentSettings = Annotated[Settings, Depends(_settings)]
 Store = Annotated[JobStore, Depends(_store)]
 Watcher = Annotated[JobWatcher, Depends(_watcher)]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from app.api.problems import ApiError
+from app.api.problems import too_busy
 
 Answer = TypeVar("Answer")
 
@@ -20,8 +20,7 @@ class HeavyWork:
 
     async def run(self, work: Callable[[], Answer]) -> Answer:
         if not self._room:
-            detail = "Too many heavy requests are waiting. Try again soon."
-            raise ApiError(429, detail, headers={"Retry-After": "1"})
+            raise too_busy("Too many heavy requests are waiting. Try again soon.")
         self._room -= 1
         try:
             return await asyncio.wrap_future(self._threads.submit(work))

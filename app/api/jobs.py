@@ -10,11 +10,11 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from fastapi import APIRouter, Header, Path, Query, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BeforeValidator, WrapValidator
+from pydantic import BeforeValidator
 
-from app.api.csv_response import CsvResponse
-from app.api.dependencies import Store, Watcher
-from app.api.json_body import BulkJsonRoute, DeferredJsonRoute, JsonRoute, validated
+from app.api.csv_response import CsvResponse, csv_download
+from app.api.dependencies import CurrentSettings, Store, Watcher
+from app.api.json_body import BulkJsonRoute, JsonRoute, validated
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
 from app.api.problems import ApiError, documented
 from app.api.waiting import seconds_to_wait
@@ -22,7 +22,6 @@ from app.jobs.kinds import JOB_KINDS
 from app.jobs.kinds.kind import JobKind
 from app.jobs.records import Job, JobPage, Status
 from app.jobs.store import StoredJob
-from app.jobs.tables import csv_text, parsed
 
 Found = TypeVar("Found")
 
@@ -32,7 +31,6 @@ Prefer = Annotated[
     Header(description="`wait=N` holds the answer until the job ends, for up to 30 seconds."),
 ]
 _BLANK_IS_ABSENT = BeforeValidator(lambda text: text or None)
-_LEFT_AS_BYTES = WrapValidator(lambda body, _: body)
 KindName: Any = Literal[tuple(JOB_KINDS)]
 
 _JOB_OF: dict[str, Any] = {name: Job[kind.result] for name, kind in JOB_KINDS.items()}  # type: ignore[name-defined]
@@ -55,7 +53,7 @@ def _add_submit_route(kind: JobKind) -> None:
         router.add_api_route,
         f"/{kind.name}",
         methods=["POST"],
-        route_class_override=BulkJsonRoute if kind.is_bulk else DeferredJsonRoute,
+        route_class_override=BulkJsonRoute if kind.is_bulk else JsonRoute,
         operation_id=f"submit_{kind.name.replace('-', '_')}",
         summary=kind.summary,
         status_code=202,
@@ -63,18 +61,19 @@ def _add_submit_route(kind: JobKind) -> None:
         responses={
             200: {"model": _JOB_OF[kind.name], "description": "Succeeded", "headers": headers},
             202: {"description": "Accepted: see the job's status", "headers": headers},
-            **documented(413, 415),
+            **documented(413, 415, 429),
         },
     )
 
     async def submit(
-        body: body_of(kind, _LEFT_AS_BYTES),  # type: ignore[valid-type]
+        body: body_of(kind),  # type: ignore[valid-type]
         store: Store,
         watcher: Watcher,
+        settings: CurrentSettings,
         prefer: Prefer = None,
     ) -> Response:
         job_id, is_new = await _off_the_loop(
-            lambda: store.submit(kind, validated(kind.request, body)), len(body)
+            lambda: store.submit(kind, validated(kind.request, body, settings)), len(body)
         )
         job = _found(await watcher.get(job_id, seconds_to_wait(prefer)))
         response = _job_response(job, 200 if job.summary.status is Status.SUCCEEDED else 202)
@@ -140,9 +139,7 @@ def get_job_result_csv(job_id: JobId, store: Store) -> Response:
     if result_json is None:
         raise ApiError(409, f"The job has no result: its status is {summary.status}.")
     kind = JOB_KINDS[summary.kind]
-    text = csv_text(kind.table(parsed(result_json, kind.long_list)))
-    disposition = f'attachment; filename="{kind.name}-{summary.id}.csv"'
-    return CsvResponse(text, headers={"Content-Disposition": disposition})
+    return csv_download(kind.table, result_json, f"{kind.name}-{summary.id}", kind.long_list)
 
 
 async def _off_the_loop(work: Callable[[], Found], body_bytes: int) -> Found:

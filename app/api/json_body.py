@@ -9,8 +9,10 @@ from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
+from starlette.requests import ClientDisconnect
 
 from app.api.field_errors import MAX_ERRORS, printable
+from app.api.limits import BodyBudget, check_size, check_work, is_nested_past
 from app.api.problems import ApiError, unprocessable
 from app.problem import FieldError
 from app.settings import Settings
@@ -19,38 +21,60 @@ Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
 
 class JsonRoute(APIRoute):
+    """Its endpoint gets the body's bytes, to pass to `validated` on whichever thread suits."""
+
     def get_route_handler(self) -> Handler:
-        handle = super().get_route_handler()
+        handle = self.inner_handler()
 
         async def handle_json(request: Request) -> Response:
             _treat_as_json(request)
-            return await handle(self.reader(request, request.app.state.settings))
+            state = request.app.state
+            reader = _Reader(request, self.body_limit(state.settings), state.body_budget)
+            try:
+                await reader.body()
+                return await handle(reader)
+            finally:
+                state.body_budget.held -= reader.held
 
         return handle_json if self.body_field else handle
 
-    def reader(self, request: Request, settings: Settings) -> Request:
-        return _JsonRequest(request, settings.max_body_bytes)
+    def inner_handler(self) -> Handler:
+        return super().get_route_handler()
+
+    def body_limit(self, settings: Settings) -> int:
+        return settings.max_body_bytes
 
 
-class DeferredJsonRoute(JsonRoute):
-    """Its endpoint gets the body's bytes, to pass to `validated` away from the event loop."""
-
-    def reader(self, request: Request, settings: Settings) -> Request:
-        return _UnparsedRequest(request, settings.max_body_bytes)
+class BulkJsonRoute(JsonRoute):
+    def body_limit(self, settings: Settings) -> int:
+        return settings.max_bulk_body_bytes
 
 
-class BulkJsonRoute(DeferredJsonRoute):
-    def reader(self, request: Request, settings: Settings) -> Request:
-        return _UnparsedRequest(request, settings.max_bulk_body_bytes)
+class DirectJsonRoute(JsonRoute):
+    """Calls `endpoint(body, request)` itself, which is much quicker than resolving them."""
+
+    def inner_handler(self) -> Handler:
+        async def handle(request: Request) -> Response:
+            response: Response = await self.endpoint(await request.body(), request)
+            return response
+
+        return handle if self.body_field else super().inner_handler()
 
 
-def validated(model: type[BaseModel], body: bytes) -> BaseModel:
-    """Refuses a body just as a route that leaves it to FastAPI does."""
+def validated(model: type[BaseModel], body: bytes, settings: Settings) -> BaseModel:
+    if not body:
+        raise _refusal("is required")
+    parsed, depth = _parsed(body), settings.max_nesting
+    if body.count(b"{") + body.count(b"[") > depth and is_nested_past(parsed, depth):
+        raise _refusal(f"is nested too deeply: the limit is {depth} levels")
     try:
-        return model.model_validate(_parsed(body))
+        request = model.model_validate(parsed)
     except ValidationError as failure:
         errors = failure.errors(include_url=False, include_input=False)[:MAX_ERRORS]
-    raise RequestValidationError([{**each, "loc": ("body", *each["loc"])} for each in errors])
+        located = [{**each, "loc": ("body", *each["loc"])} for each in errors]
+        raise RequestValidationError(located) from None
+    check_work(request, settings)
+    return request
 
 
 def _treat_as_json(request: Request) -> None:
@@ -64,29 +88,33 @@ def _treat_as_json(request: Request) -> None:
     request.scope["headers"] = [*others, (b"content-type", b"application/json")]
 
 
-class _JsonRequest(Request):
-    def __init__(self, request: Request, limit: int) -> None:
+class _Reader(Request):
+    def __init__(self, request: Request, limit: int, budget: BodyBudget) -> None:
         super().__init__(request.scope, request.receive)
-        self._limit = limit
+        self._limit, self._budget = limit, budget
+        self.held = 0
 
     async def body(self) -> bytes:
         if not hasattr(self, "_body"):
-            limit = self._limit
-            _check_size(int(self.headers.get("content-length", 0)), limit)
-            received = bytearray()
-            async for chunk in self.stream():
-                received += chunk
-                _check_size(len(received), limit)
-            self._body = bytes(received)
+            self._admit(int(self.headers.get("content-length", 0)))
+            chunks = []
+            try:
+                async for chunk in self.stream():
+                    self._admit(self.held + len(chunk))
+                    chunks.append(chunk)
+                    self.held += len(chunk)
+                    self._budget.held += len(chunk)
+            except ClientDisconnect:
+                raise _refusal("did not arrive whole") from None
+            self._body = b"".join(chunks)
         return self._body
 
-    async def json(self) -> Any:
-        return _parsed(await self.body())
-
-
-class _UnparsedRequest(_JsonRequest):
     async def json(self) -> bytes:
         return await self.body()
+
+    def _admit(self, size: int) -> None:
+        check_size(size, self._limit)
+        self._budget.check(size, self.held)
 
 
 def _parsed(body: bytes) -> Any:
@@ -100,12 +128,11 @@ def _parsed(body: bytes) -> Any:
         message = "is nested too deeply"
     except ValueError:
         message = "holds a number with too many digits"
-    raise unprocessable([FieldError(field="body", message=message)])
+    raise _refusal(message)
 
 
-def _check_size(size: int, limit: int) -> None:
-    if size > limit:
-        raise ApiError(413, f"The body is larger than the limit of {limit:,} bytes.")
+def _refusal(message: str) -> ApiError:
+    return unprocessable([FieldError(field="body", message=message)])
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated, Any, NoReturn
 
 from fastapi import APIRouter, Body
+from pydantic import WrapValidator
 
 from app.api.field_errors import suggestion
 from app.api.problems import ApiError
@@ -17,9 +18,12 @@ CACHE_HEADER = {
 }
 
 
-def body_of(kind: Kind, *markers: object) -> Any:
+def body_of(kind: Kind) -> Any:
+    """Describes the body in OpenAPI. A `JsonRoute` passes its bytes."""
     examples: Any = {name: {"value": example} for name, example in kind.examples.items()}
-    return Annotated[kind.request, *markers, Body(openapi_examples=examples)]
+    return Annotated[
+        kind.request, WrapValidator(lambda body, _: body), Body(openapi_examples=examples)
+    ]
 
 
 def refuse_other_kinds(router: APIRouter, known: Iterable[str]) -> None:

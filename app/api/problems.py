@@ -8,10 +8,12 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from redis import RedisError
+from redis import OutOfMemoryError, RedisError
 from starlette.exceptions import HTTPException
 
 from app.api.field_errors import explain
+from app.jobs.admission import QueueFullError
+from app.jobs.store import LaterFormatError
 from app.logs import redis_fault
 from app.pricing.errors import PricingError
 from app.problem import FieldError, Problem
@@ -42,6 +44,10 @@ def unavailable(detail: str) -> ApiError:
     return ApiError(503, detail, headers={"Retry-After": "1"})
 
 
+def too_busy(detail: str) -> ApiError:
+    return ApiError(429, detail, headers={"Retry-After": "1"})
+
+
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """OpenAPI entries for the problems that a route can answer with."""
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
@@ -49,7 +55,8 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def answer_with_problems(app: FastAPI) -> None:
-    for failure in (HTTPException, RequestValidationError, PricingError, RedisError):
+    of_jobs = QueueFullError, LaterFormatError, RedisError
+    for failure in (HTTPException, RequestValidationError, PricingError, *of_jobs):
         app.add_exception_handler(failure, _respond)
 
 
@@ -73,7 +80,14 @@ def _as_api_error(request: Request, failure: Exception) -> ApiError:
             body = request.scope["route"].body_field
             return unprocessable(explain(failure.errors(), body and body.field_info.annotation))
         case PricingError():
-            return unprocessable([FieldError(field="body", message=str(failure))])
+            return unprocessable([FieldError(field=failure.field, message=str(failure))])
+        case QueueFullError():
+            return too_busy(str(failure))
+        case LaterFormatError():
+            return unavailable("A later release stored this job. Ask a service that is upgraded.")
+        case OutOfMemoryError():
+            log.warning("Redis is full.")
+            return unavailable("The job store is full. Results can still be read; try again soon.")
         case RedisError():
             log.warning("Redis is unavailable. %s", redis_fault(failure))
             return unavailable("The job store is unavailable. Quotes still work; try again soon.")

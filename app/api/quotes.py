@@ -1,14 +1,16 @@
 """Quotes and calibrations. They are answered at once, and never touch Redis."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
 from app.api.csv_response import csv_download
 from app.api.heavy_work import HeavyWork
-from app.api.json_body import JsonRoute
+from app.api.json_body import DirectJsonRoute, validated
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
+from app.api.limits import SMALL_BODY_BYTES
 from app.api.problems import documented
 from app.api.quote_cache import QuoteCache
 from app.jobs.kinds.kind import QuoteKind
@@ -25,7 +27,7 @@ _FORMAT = {
 def quote_routes(
     family: str, kinds: Mapping[str, QuoteKind], cache: QuoteCache, heavy: HeavyWork
 ) -> APIRouter:
-    router = APIRouter(prefix=f"/v1/{family}", tags=[family], route_class=JsonRoute)
+    router = APIRouter(prefix=f"/v1/{family}", tags=[family], route_class=DirectJsonRoute)
     for kind in kinds.values():
         _add_route(router, kind, cache, heavy)
     refuse_other_kinds(router, kinds)
@@ -43,13 +45,15 @@ def _add_route(router: APIRouter, kind: QuoteKind, cache: QuoteCache, heavy: Hea
         responses={200: success, **documented(413, 415, 422, 429)},
         openapi_extra={"parameters": [_FORMAT]} if kind.table else None,
     )
-    async def quote(request: body_of(kind), http: Request) -> Response:  # type: ignore[valid-type]
+    async def quote(body: body_of(kind), http: Request) -> Response:  # type: ignore[valid-type]
         table = kind.table if kind.table and _wants_csv(http) else None
+        validate = partial(validated, kind.request, body, http.app.state.settings)
+        request = await heavy.run(validate) if len(body) > SMALL_BODY_BYTES else validate()
 
         def respond() -> Response:
             answer, was_cached = cache.quote(kind, request)
             if table:
-                response: Response = csv_download(table, answer, kind.name)
+                response: Response = csv_download(table, answer.decode(), kind.name)
             else:
                 response = Response(answer, media_type="application/json")
             response.raw_headers.append((b"x-cache", b"hit" if was_cached else b"miss"))

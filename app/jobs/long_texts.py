@@ -25,18 +25,18 @@ class LongTexts:
         if len(text) <= _PIECE_LENGTH:
             return Staged(text, "")
         starts = range(0, len(text), _PIECE_LENGTH)
-        key, _ = self.stage_list(text[start : start + _PIECE_LENGTH] for start in starts)
-        return Staged("", key)
+        pieces = (text[start : start + _PIECE_LENGTH] for start in starts)
+        return Staged("", self.stage_list(pieces, len(starts)))
 
-    def stage_list(self, entries: Iterable[str]) -> tuple[str, int]:
-        """The key of a new list, and its length. No entries make an empty key."""
-        key, length = f"{self._prefix}staged:{uuid.uuid4().hex}", 0
+    def stage_list(self, entries: Iterable[str], length: int) -> str:
+        """The key of a new list, which ends in its due length. No entries make an empty key."""
+        key = f"{self._prefix}staged:{uuid.uuid4().hex}:{length}"
         for entry in entries:
             together = self._redis.pipeline()
             together.rpush(key, entry)
             together.expire(key, _STAGED_SECONDS)
-            length, _ = together.execute()
-        return key if length else "", length
+            together.execute()
+        return key if length else ""
 
     def read(self, short: str | None, name: str, job_id: str) -> str | None:
         """A record's field, or the list that an empty one stands for. None once it has expired."""

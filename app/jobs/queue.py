@@ -6,7 +6,11 @@ from dramatiq import Message
 from dramatiq.brokers.redis import RedisBroker
 from redis import Redis
 
-NAMESPACE = "mortgage-pricer:queue"
+from app.pricing.version import MODEL_VERSION
+
+# Each model version has queues of its own, so that a worker takes no other version's job.
+QUEUE_PREFIX = "mortgage-pricer:queue:"
+NAMESPACE = QUEUE_PREFIX + MODEL_VERSION
 BROKER_PREFIX = NAMESPACE + ":"
 
 # Most urgent first. A broker's single loan never waits behind bulk work, and neither a precise

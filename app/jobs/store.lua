@@ -4,7 +4,6 @@
 -- are staged as lists beforehand, and an argument names the list's key, or is empty.
 
 local prefix = KEYS[1]
-local FORMAT = 1
 local STATUSES = {'queued', 'running', 'succeeded', 'failed', 'cancelled'}
 
 -- Redis's clock, in microseconds, so that machines need not agree on the time.
@@ -12,6 +11,7 @@ local clock = redis.call('TIME')
 local now = clock[1] * 1e6 + clock[2]
 
 local active, reached, workers = prefix .. 'active', prefix .. 'reached', prefix .. 'workers'
+local versions = prefix .. 'versions'
 local function record(id) return prefix .. 'job:' .. id end
 local function work(id) return prefix .. 'work:' .. id end
 local function list(name, id) return prefix .. name .. ':' .. id end
@@ -42,6 +42,21 @@ local function advance_progress(job, done, slices)
   redis.call('HSET', record(job.id), 'progress', math.max(job.progress, done / slices))
 end
 
+-- A restart of the server while a list was staged may have lost a piece of it, or doubled one.
+local function check_whole(...)
+  for _, staged in ipairs({...}) do
+    if staged ~= '' and redis.call('LLEN', staged) ~= tonumber(staged:match('%d+$')) then
+      error('A staged list is not whole.')
+    end
+  end
+end
+
+local function discard(...)
+  for _, staged in ipairs({...}) do
+    if staged ~= '' then redis.call('UNLINK', staged) end
+  end
+end
+
 local function adopt(staged, key)
   if staged == '' then return end
   redis.call('RENAME', staged, key)
@@ -50,10 +65,17 @@ end
 
 local commands = {}
 
--- Returns 1 when a new run is to start, and 0 when one is under way or has succeeded.
-function commands.submit(id, kind, model_version, request, slices, queue, long_request, batches)
+-- Returns 1 when a new run is to start, 0 when one is under way or has succeeded, and -1 when
+-- too many jobs are unfinished.
+function commands.submit(id, format, kind, model_version, request, slices, queue, long_request,
+    batches, most_unfinished)
   local job = read(id)
-  if job.is_live or job.status == 'succeeded' then return 0 end
+  local needs_no_run = job.is_live or job.status == 'succeeded'
+  if needs_no_run or redis.call('ZCARD', active) >= tonumber(most_unfinished) then
+    discard(long_request, batches)
+    return needs_no_run and 0 or -1
+  end
+  check_whole(long_request, batches)
   -- Distinct creation times make a page's last one a cursor.
   local created_at = whole(math.max(now, (redis.call('GET', prefix .. 'newest') or 0) + 1))
   redis.call('SET', prefix .. 'newest', created_at)
@@ -61,7 +83,7 @@ function commands.submit(id, kind, model_version, request, slices, queue, long_r
   adopt(batches, list('batches', id))
   redis.call('DEL', record(id), work(id))
   for _, status in ipairs(STATUSES) do redis.call('ZREM', index(kind, status), id) end
-  redis.call('HSET', record(id), 'format', FORMAT, 'kind', kind, 'model_version', model_version,
+  redis.call('HSET', record(id), 'format', format, 'kind', kind, 'model_version', model_version,
     'request', request, 'status', 'queued', 'progress', 0, 'created_at', created_at,
     'slices', slices, 'done', 0, 'worked', 0)
   redis.call('ZADD', index(kind, 'queued'), created_at, id)
@@ -70,9 +92,10 @@ function commands.submit(id, kind, model_version, request, slices, queue, long_r
 end
 
 -- Returns nothing when the slice needs no worker: a duplicate, or part of a job that has ended.
-function commands.claim(id, number, lease)
+function commands.claim(id, number, lease, model_version)
   local job = read(id, 'model_version', 'slices', 'done', 'worked', 'queue', 'sent_at')
   if not job.is_live or tonumber(number) >= tonumber(job.slices) then return nil end
+  if job.model_version ~= model_version then return nil end
   -- A stored slice is claimed again when its worker died before it could merge the job.
   local is_stored = redis.call('HEXISTS', work(id), 'part:' .. number)
   if is_stored == 1 and job.done ~= job.slices then return nil end
@@ -83,22 +106,43 @@ function commands.claim(id, number, lease)
   local deliveries = redis.call('HINCRBY', work(id), 'deliveries:' .. number, 1)
   if job.status == 'queued' then move(job, 'running', 'started_at', whole(now)) end
   redis.call('ZADD', active, whole(now), id)
-  redis.call('ZADD', reached, 'GT', job.sent_at, job.queue)
+  redis.call('ZADD', reached, 'GT', job.sent_at, model_version .. ':' .. job.queue)
   local input = redis.call('LINDEX', list('batches', id), number)
     or redis.call('HGET', record(id), 'request')
-  return {job.kind, job.model_version, input, deliveries, tonumber(job.worked)}
+  return {job.kind, input, deliveries, tonumber(job.worked)}
+end
+
+-- A gap longer than the lease was an outage, which does not count as work.
+local function count_work(id, number, lease)
+  local claimed_at = redis.call('HGET', work(id), 'claimed_at:' .. number)
+  if not claimed_at then return false end
+  local worked = math.min(math.max(now - claimed_at, 0), tonumber(lease))
+  redis.call('HINCRBY', record(id), 'worked', whole(worked))
+  redis.call('ZADD', active, whole(now), id)
+  return true
+end
+
+function commands.renew(id, number, lease)
+  if count_work(id, number, lease) then
+    redis.call('HSET', work(id), 'claimed_at:' .. number, whole(now))
+  end
+end
+
+-- Undoes a claim. Returns the queue to send the slice to again.
+function commands.hand_back(id, number)
+  if redis.call('HDEL', work(id), 'claimed_at:' .. number) == 0 then return nil end
+  redis.call('HINCRBY', work(id), 'deliveries:' .. number, -1)
+  return redis.call('HGET', record(id), 'queue')
 end
 
 -- Returns the number of slices, once all that are planned have a part.
-function commands.store_part(id, number, part, slices_foreseen)
+function commands.store_part(id, number, part, slices_foreseen, lease)
   local job = read(id, 'slices', 'progress')
   local slices = tonumber(job.slices)
   if not job.is_live or tonumber(number) >= slices then return nil end
   local added = redis.call('HSETNX', work(id), 'part:' .. number, part)
   local done = redis.call('HINCRBY', record(id), 'done', added)
-  local claimed_at = redis.call('HGET', work(id), 'claimed_at:' .. number) or now
-  redis.call('HINCRBY', record(id), 'worked', whole(math.max(now - claimed_at, 0)))
-  redis.call('ZADD', active, whole(now), id)
+  count_work(id, number, lease)
   if done == slices then return slices end
   local foreseen = redis.call('HINCRBYFLOAT', work(id), 'foreseen', added * slices_foreseen)
   advance_progress(job, done, slices + foreseen)
@@ -106,7 +150,8 @@ end
 
 function commands.extend(id, planned, slices, queue, batches)
   local job = read(id, 'slices', 'done', 'progress')
-  if not job.is_live or job.slices ~= planned then return 0 end
+  if not job.is_live or job.slices ~= planned then return discard(batches) end
+  check_whole(batches)
   redis.call('HSET', record(id), 'slices', slices)
   redis.call('HDEL', work(id), 'foreseen')
   while batches ~= '' and redis.call('LMOVE', batches, list('batches', id), 'LEFT', 'RIGHT') do end
@@ -118,7 +163,8 @@ end
 -- The rest of the arguments are fields to set. A job ends once: later calls change nothing.
 function commands.finish(id, status, retention_seconds, channel, long_result, ...)
   local job = read(id)
-  if not job.is_live then return end
+  if not job.is_live then return discard(long_result) end
+  check_whole(long_result)
   adopt(long_result, list('result', id))
   move(job, status, 'finished_at', whole(now), ...)
   for _, key in ipairs({record(id), list('request', id), list('result', id)}) do
@@ -129,40 +175,63 @@ function commands.finish(id, status, retention_seconds, channel, long_result, ..
   redis.call('PUBLISH', channel, id)
 end
 
--- Returns {id, queue, slice numbers} for quiet jobs whose messages cannot still be waiting:
--- their queue is empty, or workers have reached messages that were sent later.
-function commands.take_quiet(quiet_for, broker_prefix)
-  local taken = {}
-  for _, id in ipairs(redis.call('ZRANGEBYSCORE', active, 0, whole(now - quiet_for), 'LIMIT', 0, 500)) do
-    local job = read(id, 'slices', 'queue', 'sent_at')
-    if not job.is_live then
-      redis.call('ZREM', active, id)
-    elseif redis.call('LLEN', broker_prefix .. job.queue) == 0
-        or tonumber(redis.call('ZSCORE', reached, job.queue) or 0) > tonumber(job.sent_at) then
-      local missing = {}
-      for number = 0, job.slices - 1 do
-        if redis.call('HEXISTS', work(id), 'part:' .. number) == 0 then
-          missing[#missing + 1] = number
-        end
-      end
-      mark_sent(id, job.queue)
-      taken[#taken + 1] = {id, job.queue, #missing > 0 and missing or {job.slices - 1}}
+local function missing_slices(job)
+  local missing = {}
+  for number = 0, job.slices - 1 do
+    if redis.call('HEXISTS', work(job.id), 'part:' .. number) == 0 then
+      missing[#missing + 1] = number
     end
   end
-  return taken
+  return #missing > 0 and missing or {job.slices - 1}
+end
+
+-- Its messages are gone if their queue is empty, or workers have reached later ones.
+local function has_lost_messages(job, queue_prefix)
+  local queue = job.model_version .. ':' .. job.queue
+  return redis.call('LLEN', queue_prefix .. queue) == 0
+    or tonumber(redis.call('ZSCORE', reached, queue) or 0) > tonumber(job.sent_at)
+end
+
+local function is_abandoned(job, grace)
+  local last_worker_at = redis.call('HGET', versions, job.model_version) or 0
+  return now - math.max(last_worker_at, job.sent_at) > tonumber(grace)
+end
+
+-- Looks at the jobs that have gone quiet. Returns {id, queue, slice numbers} for each of this
+-- model version's to send again, and {id, version} for each whose version has no worker left.
+function commands.take_quiet(quiet_for, model_version, queue_prefix, grace)
+  local lost, abandoned = {}, {}
+  for _, id in ipairs(redis.call('ZRANGEBYSCORE', active, 0, whole(now - quiet_for), 'LIMIT', 0, 500)) do
+    local job = read(id, 'slices', 'queue', 'sent_at', 'model_version')
+    if not job.is_live then
+      redis.call('ZREM', active, id)
+    elseif job.model_version ~= model_version then
+      if is_abandoned(job, grace) then abandoned[#abandoned + 1] = {id, job.model_version} end
+    elseif has_lost_messages(job, queue_prefix) then
+      mark_sent(id, job.queue)
+      lost[#lost + 1] = {id, job.queue, missing_slices(job)}
+    else
+      redis.call('ZADD', active, whole(now), id) -- So that a long queue hides no later job.
+    end
+  end
+  return {lost, abandoned}
 end
 
 -- Redis expires a record by itself; this drops the oldest index entries that have lost theirs.
-function commands.prune(kind, status)
-  for _, id in ipairs(redis.call('ZRANGE', index(kind, status), 0, 499)) do
-    if redis.call('EXISTS', record(id)) == 1 then return end
-    redis.call('ZREM', index(kind, status), id)
+function commands.prune(...)
+  for _, key in ipairs({...}) do
+    for _ = 1, 500 do
+      local id = redis.call('ZRANGE', key, 0, 0)[1]
+      if not id or redis.call('EXISTS', record(id)) == 1 then break end
+      redis.call('ZREM', key, id)
+    end
   end
 end
 
-function commands.worker_seen(name, lifetime)
+function commands.worker_seen(model_version, name, lifetime)
   redis.call('ZREMRANGEBYSCORE', workers, 0, whole(now))
-  redis.call('ZADD', workers, whole(now + lifetime), name)
+  redis.call('ZADD', workers, whole(now + lifetime), model_version .. '/' .. name)
+  redis.call('HSET', versions, model_version, whole(now))
 end
 
 function commands.live_workers()

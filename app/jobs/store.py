@@ -3,37 +3,45 @@
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from importlib import resources
-from itertools import product
+from itertools import islice, product
 from typing import Any, NamedTuple, cast
 
 from pydantic import BaseModel
 from redis import Redis
 
+from app.jobs.admission import Admission, QueueFullError, check_memory, wait_until_logged
 from app.jobs.kinds import JOB_KINDS
 from app.jobs.kinds.kind import JobKind
 from app.jobs.long_texts import LongTexts
-from app.jobs.queue import BROKER_PREFIX, JobQueue, queue_for
+from app.jobs.queue import QUEUE_PREFIX, QUEUES, JobQueue, queue_for
 from app.jobs.records import JobPage, JobSummary, Status
 from app.jobs.request_hash import canonical_json, canonical_json_in_pieces, request_hash
+from app.pricing.errors import PricingError
 from app.pricing.slices import BatchedPricer
 from app.pricing.version import MODEL_VERSION
 
 PREFIX = "mortgage-pricer:"
 ENDED_CHANNEL = PREFIX + "ended"
+FORMAT = 1  # Of a stored record. tests/stored has a data directory in each format.
 
 # A slice's claim lapses before Dramatiq hands a dead worker's message on, and that happens
 # before the sweep sends it again: so one death costs a slice one delivery.
 LEASE_SECONDS = 5
 QUIET_SECONDS = 15
 WORKER_LIFETIME_SECONDS = 4
+UPGRADE_GRACE_SECONDS = 120
 
 MICROSECONDS = 1_000_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TIMES = ("created_at", "started_at", "finished_at")
-_SUMMARY_FIELDS = ("kind", "status", "progress", "model_version", "error", *_TIMES)
+_SUMMARY_FIELDS = ("format", "kind", "status", "progress", "model_version", "error", *_TIMES)
 _NEEDS_NO_RUN = (Status.QUEUED, Status.RUNNING, Status.SUCCEEDED)
 _PARTS_A_READ = 8
 _SCRIPT = resources.files(__package__).joinpath("store.lua").read_text()
+
+
+class LaterFormatError(Exception):
+    """A later release stored the job, in a format that this one might misread."""
 
 
 class StoredJob(NamedTuple):
@@ -43,7 +51,6 @@ class StoredJob(NamedTuple):
 
 class Claim(NamedTuple):
     kind: str
-    model_version: str
     request_json: str
     """Or the slice's own batch, for a kind that has them."""
     deliveries: int
@@ -51,8 +58,10 @@ class Claim(NamedTuple):
 
 
 class JobStore:
-    def __init__(self, redis: Redis, retention_seconds: int) -> None:
-        self._redis = redis
+    def __init__(
+        self, redis: Redis, retention_seconds: int, admission: Admission | None = None
+    ) -> None:
+        self._redis, self._admission = redis, admission or Admission()
         self._queue = JobQueue(redis)
         self._texts = LongTexts(redis, PREFIX)
         self._script = redis.register_script(_SCRIPT)
@@ -62,20 +71,36 @@ class JobStore:
         """The job's id, and whether this call started a run."""
         canonical = (canonical_json_in_pieces if kind.is_bulk else canonical_json)(request)
         job_id = request_hash(kind.name, canonical)
-        if kind.is_bulk and self._redis.hget(_record(job_id), "status") in _NEEDS_NO_RUN:
-            return job_id, False  # The script would say so too, but only after a long upload.
-        if isinstance(kind.pricer, BatchedPricer):
-            batches, slices = self._stage(kind.pricer.first_batches(request))
-        else:
-            batches, slices = "", kind.pricer.slice_count(request, ())
-        queue = queue_for(slices, kind.is_bulk)
+        if self._redis.hget(_record(job_id), "status") in _NEEDS_NO_RUN:
+            return job_id, False  # The script would say so too, but only after an upload.
+        slices, batches = self._first_round(kind, request)
+        queue, most = queue_for(slices, kind.is_bulk), self._admission.max_unfinished_jobs
+        check_memory(self._redis, len(canonical))
         short, staged = self._texts.stage(canonical)
-        is_new = self._run(
-            "submit", job_id, kind.name, MODEL_VERSION, short, slices, queue, staged, batches
-        )
-        if is_new:
+        fields = FORMAT, kind.name, MODEL_VERSION, short, slices, queue
+        outcome = self._run("submit", job_id, *fields, staged, self._stage(batches), most)
+        if outcome < 0:
+            raise QueueFullError(
+                f"The limit of {most:,} unfinished jobs is reached. Try again soon."
+            )
+        if outcome:
             self._queue.send(queue, job_id, range(slices))
-        return job_id, bool(is_new)
+        wait_until_logged(self._redis)
+        return job_id, bool(outcome)
+
+    def _first_round(self, kind: JobKind, request: BaseModel) -> tuple[int, list[BaseModel]]:
+        most, batches = self._admission.max_slices, []
+        if isinstance(kind.pricer, BatchedPricer):
+            batches = list(islice(kind.pricer.first_batches(request), most + 1))
+            slices = len(batches)
+        else:
+            slices = kind.pricer.slice_count(request, ())
+        if slices > most:
+            raise PricingError(
+                f"is more work than the limit of {most:,} slices, each of up to a second: ask for"
+                " fewer paths, points or loans"
+            )
+        return slices, batches
 
     def get(self, job_id: str) -> StoredJob | None:
         fields = self._redis.hmget(_record(job_id), [*_SUMMARY_FIELDS, "result"])
@@ -101,25 +126,35 @@ class JobStore:
         records = self._redis.pipeline()
         for _, job_id in entries[:limit]:
             records.hmget(_record(job_id), _SUMMARY_FIELDS)
-        summaries = map(_summary, (job_id for _, job_id in entries), records.execute())
+        stored = zip(entries, records.execute(), strict=False)
+        summaries = [_summary(at[1], values) for at, values in stored if _is_readable(values)]
         return JobPage(
             jobs=[summary for summary in summaries if summary and summary.status in statuses],
             next_cursor=str(entries[limit - 1][0]) if len(entries) > limit else None,
         )
 
     def claim(self, job_id: str, number: int) -> Claim | None:
-        claimed = self._run("claim", job_id, number, LEASE_SECONDS * MICROSECONDS)
+        claimed = self._run("claim", job_id, number, _lease(), MODEL_VERSION)
         if not claimed:
             return None
-        kind, model_version, short, deliveries, worked = claimed
+        kind, short, deliveries, worked = claimed
         request_json = self._texts.read(short, "request", job_id) or ""
-        return Claim(kind, model_version, request_json, deliveries, worked / MICROSECONDS)
+        return Claim(kind, request_json, deliveries, worked / MICROSECONDS)
+
+    def renew(self, job_id: str, number: int) -> None:
+        """Keeps a claim, so that a slow slice is not taken for a lost one."""
+        self._run("renew", job_id, number, _lease())
+
+    def hand_back(self, job_id: str, number: int) -> None:
+        """Gives a claimed slice to another worker, at no cost to its tries."""
+        if queue := self._run("hand_back", job_id, number):
+            self._queue.send(queue, job_id, [number])
 
     def store_part(
         self, job_id: str, number: int, part_json: str, slices_foreseen: float = 0
     ) -> list[str] | None:
         """Every part in order, if all the planned slices now have one."""
-        slices = self._run("store_part", job_id, number, part_json, slices_foreseen) or 0
+        slices = self._run("store_part", job_id, number, part_json, slices_foreseen, _lease()) or 0
         # Read apart from the script, and a few at a time, so that Redis serves others meanwhile.
         names = [f"part:{each}" for each in range(slices)]
         parts: list[Any] = []
@@ -136,7 +171,7 @@ class JobStore:
         is_bulk: bool = False,
         batches: Sequence[BaseModel] = (),
     ) -> None:
-        queue, (staged, _) = queue_for(slices, is_bulk), self._stage(batches)
+        queue, staged = queue_for(slices, is_bulk), self._stage(batches)
         if self._run("extend", job_id, planned, slices, queue, staged):
             self._queue.send(queue, job_id, range(planned, slices))
 
@@ -150,30 +185,40 @@ class JobStore:
     def cancel(self, job_id: str) -> None:
         self._finish(job_id, Status.CANCELLED)
 
-    def sweep(self, quiet_seconds: float = QUIET_SECONDS) -> None:
+    def sweep(
+        self, quiet_seconds: float = QUIET_SECONDS, grace_seconds: float = UPGRADE_GRACE_SECONDS
+    ) -> None:
         """Send again the slices whose messages were lost, and forget jobs that have expired."""
-        quiet = self._run("take_quiet", quiet_seconds * MICROSECONDS, BROKER_PREFIX)
-        for job_id, queue, numbers in quiet:
+        quiet, grace = quiet_seconds * MICROSECONDS, grace_seconds * MICROSECONDS
+        lost, abandoned = self._run("take_quiet", quiet, MODEL_VERSION, QUEUE_PREFIX, grace)
+        for job_id, queue, numbers in lost:
             self._queue.send(queue, job_id, numbers)
-        for kind, status in product(JOB_KINDS, Status):
-            if status.has_ended:
-                self._run("prune", kind, status)
+        for job_id, version in abandoned:
+            self.fail(job_id, f"No worker is left on model version {version}. Submit it again.")
+            queues = [f"{QUEUE_PREFIX}{version}:{queue}" for queue in QUEUES]
+            self._redis.unlink(*queues, *(f"{queue}.msgs" for queue in queues))
+        ended = [index_key(*each) for each in product(JOB_KINDS, Status) if each[1].has_ended]
+        self._run("prune", *ended)
 
     def worker_seen(self, name: str, lifetime_seconds: int = WORKER_LIFETIME_SECONDS) -> None:
-        self._run("worker_seen", f"{MODEL_VERSION}/{name}", lifetime_seconds * MICROSECONDS)
+        self._run("worker_seen", MODEL_VERSION, name, lifetime_seconds * MICROSECONDS)
 
     def ready_workers(self) -> int:
         """Warmed-up workers on this model version."""
         return sum(name.startswith(f"{MODEL_VERSION}/") for name in self._run("live_workers"))
 
-    def _stage(self, batches: Iterable[BaseModel]) -> tuple[str, int]:
-        return self._texts.stage_list(map(canonical_json, batches))
+    def _stage(self, batches: Sequence[BaseModel]) -> str:
+        return self._texts.stage_list(map(canonical_json, batches), len(batches))
 
     def _finish(self, job_id: str, status: Status, *fields: str, staged: str = "") -> None:
         self._run("finish", job_id, status, self._retention_seconds, ENDED_CHANNEL, staged, *fields)
 
     def _run(self, command: str, *arguments: str | float) -> Any:
         return self._script(keys=[PREFIX], args=[command, *arguments])
+
+
+def _lease() -> int:
+    return LEASE_SECONDS * MICROSECONDS
 
 
 def index_key(kind: str, status: Status) -> str:
@@ -184,10 +229,16 @@ def _record(job_id: str) -> str:
     return f"{PREFIX}job:{job_id}"
 
 
+def _is_readable(values: Sequence[str | None]) -> bool:
+    return int(values[0] or FORMAT) <= FORMAT
+
+
 def _summary(job_id: str, values: Sequence[str | None]) -> JobSummary | None:
     fields: dict[str, Any] = dict(zip(_SUMMARY_FIELDS, values, strict=True))
-    if fields["status"] is None:
+    if fields.pop("format") is None:
         return None
+    if not _is_readable(values):
+        raise LaterFormatError
     for name in _TIMES:
         fields[name] = fields[name] and _EPOCH + timedelta(microseconds=int(fields[name]))
     return JobSummary(id=job_id, **fields)

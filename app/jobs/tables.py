@@ -38,7 +38,8 @@ def rows_under(header: list[str], records: Iterable[dict[str, Any]]) -> Rows:
 def parsed(result_json: str, long_list: str | None) -> dict[str, Any]:
     """A stored result. Its last field, if named, is parsed a record at a time as it is read."""
     if long_list is None:
-        return dict(json.loads(result_json))
+        # The hook is a call into Python, at which the parser lets other threads have a turn.
+        return dict(json.loads(result_json, object_hook=lambda members: members))
     opening = f'"{long_list}":['
     start = result_json.index(opening) + len(opening)
     return dict(json.loads(result_json[:start] + "]}")) | {long_list: _records(result_json, start)}

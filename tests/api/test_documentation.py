@@ -21,8 +21,9 @@ def test_every_reference_resolves_and_every_request_has_an_example(service):
     referenced = set(re.findall(r'#/components/schemas/([^"]+)', response.text))
     assert referenced == set(response.json()["components"]["schemas"])
     posts = [path["post"] for path in response.json()["paths"].values() if "post" in path]
+    bodies = [post["requestBody"]["content"].values() for post in posts]
     assert posts
-    assert all(post["requestBody"]["content"]["application/json"]["examples"] for post in posts)
+    assert all(any(form.get("examples") for form in forms) for forms in bodies)
 
 
 def test_the_example_files_are_the_documented_examples():

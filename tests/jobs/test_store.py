@@ -160,19 +160,53 @@ def test_a_failure_is_recorded_and_the_job_can_start_afresh(
 
 def test_a_worker_stores_no_result_under_another_model_versions_id(store, submit, monkeypatch):
     job_id, _ = submit()
-    monkeypatch.setattr(slice_runner, "MODEL_VERSION", "next")
-    job = run(store, job_id, 0)
-    assert job.result_json is None
-    assert "model version next" in job.summary.error
+    store.worker_seen("old")
+    monkeypatch.setattr(store_module, "MODEL_VERSION", "next")
+    store.sweep(quiet_seconds=0)
+    assert run(store, job_id, 0).summary.status == "queued"
+    store.sweep(quiet_seconds=0, grace_seconds=0)
+    assert "No worker is left on model version" in store.get(job_id).summary.error
 
 
-@pytest.mark.usefixtures("no_lease")
+def test_a_renewed_claim_outlasts_its_lease_and_a_hand_back_costs_no_try(
+    store, redis, submit, monkeypatch
+):
+    monkeypatch.setattr(store_module, "LEASE_SECONDS", 1)
+    job_id, _ = submit()
+    take_messages(redis, "single")
+    store.claim(job_id, 0)
+    time.sleep(1.1)
+    store.renew(job_id, 0)
+    assert store.claim(job_id, 0) is None
+    store.hand_back(job_id, 0)
+    assert take_messages(redis, "single") == [(job_id, 0)]
+    assert store.claim(job_id, 0).deliveries == 1
+
+
+def test_a_long_result_that_lost_a_piece_is_not_stored(store, redis, submit, monkeypatch):
+    def lossy(self, entries, length):
+        return stage_list(self, list(entries)[1:], length)
+
+    job_id, stage_list = submit()[0], long_texts.LongTexts.stage_list
+    monkeypatch.setattr(long_texts, "_PIECE_LENGTH", 100)
+    monkeypatch.setattr(long_texts.LongTexts, "stage_list", lossy)
+    assert run(store, job_id, 0).summary.status == "running"
+
+
+def test_a_record_in_a_later_format_is_not_misread(store, redis, submit):
+    (later, _), (known, _) = submit(), submit()
+    redis.hset(f"{store_module.PREFIX}job:{later}", "format", store_module.FORMAT + 1)
+    with pytest.raises(store_module.LaterFormatError):
+        store.get(later)
+    assert [job.id for job in store.page(JOB_KINDS, list(Status), None, 10).jobs] == [known]
+
+
 def test_time_spent_waiting_does_not_count_toward_the_time_limit(store, submit):
-    job_id, _ = submit(2)
+    job_id, _ = submit(3)
     run(store, job_id, 0)
     worked = store.claim(job_id, 1).seconds_worked
     time.sleep(0.05)
-    assert store.claim(job_id, 1).seconds_worked == worked > 0
+    assert store.claim(job_id, 2).seconds_worked == worked > 0
 
 
 def test_a_late_slice_does_not_undo_a_cancellation(store, submit):

@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import textwrap
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -16,6 +17,7 @@ import httpx
 import psutil
 
 ROOT = Path(__file__).parents[2]
+OTHER_SERVER = os.environ.get("MORTGAGE_PRICER_EMBEDDED_SERVER")
 COMMAND = str(Path(sys.executable).with_name("mortgage-pricer"))
 
 
@@ -44,6 +46,7 @@ def free_port():
 
 def environment(**settings):
     inherited = {k: v for k, v in os.environ.items() if not k.startswith("MORTGAGE_PRICER_")}
+    settings = {"embedded_server": OTHER_SERVER or "", **settings}
     return inherited | {f"MORTGAGE_PRICER_{k.upper()}": str(v) for k, v in settings.items()}
 
 
@@ -63,11 +66,15 @@ def is_running(process):
 class Running:
     """A `mortgage-pricer` command in the background. Settings go by the environment."""
 
-    def __init__(self, *arguments, **settings):
+    def __init__(self, *arguments, patch=None, **settings):
+        """`patch` is Python that each process runs first, to plant a fault in it."""
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115
+        self._folder = tempfile.TemporaryDirectory()
+        if patch:
+            Path(self._folder.name, "sitecustomize.py").write_text(textwrap.dedent(patch))
         self.process = subprocess.Popen(
             [COMMAND, *map(str, arguments)],
-            env=environment(**settings),
+            env=environment(**settings) | ({"PYTHONPATH": self._folder.name} if patch else {}),
             stdout=self._log,
             stderr=subprocess.STDOUT,
             start_new_session=True,
@@ -79,6 +86,7 @@ class Running:
     def __exit__(self, *_):
         self.stop()
         self._log.close()
+        self._folder.cleanup()
 
     @property
     def output(self):
@@ -91,6 +99,11 @@ class Running:
                 if containing in " ".join(child.cmdline()):
                     found.append(child)
         return found
+
+    def server(self):
+        """The embedded server, once its wrapper has started it."""
+        wrapper = eventually(lambda: self.descendants("workers.lifeline"))[0]
+        return eventually(wrapper.children)[0]
 
     def workers(self):
         return self.descendants("workers.process")
@@ -106,13 +119,15 @@ class Service(Running):
     """`serve` or `api` on a free port."""
 
     def __init__(self, *arguments, **settings):
-        super().__init__(*arguments, "--port", 0, **settings)
+        super().__init__(*arguments, **{"port": 0, **settings})
         try:
             self.url = eventually(self._announced_url)
         except BaseException:
             self.stop()
             raise
-        self.http = httpx.Client(base_url=self.url, timeout=120)
+        key = settings.get("api_keys", "").partition(",")[0]
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        self.http = httpx.Client(base_url=self.url, timeout=120, headers=headers)
 
     def __exit__(self, *_):
         self.http.close()

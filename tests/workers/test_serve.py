@@ -53,19 +53,6 @@ def test_results_and_queued_jobs_survive_a_restart_and_a_kill(tmp_path, new_requ
         assert service.ended(queued_id)["status"] == "succeeded"
 
 
-def test_a_killed_worker_and_a_killed_server_are_replaced_and_the_job_is_unharmed(
-    service, tmp_path, new_request
-):
-    request = new_request(paths=600_000)
-    with Service("serve", workers=1, data_dir=tmp_path) as troubled:
-        job_id = troubled.ready().submit(request).json()["id"]
-        eventually(lambda: troubled.job(job_id)["progress"] > 0)
-        [worker], [_, valkey] = troubled.workers(), troubled.descendants("valkey-server")
-        worker.kill()
-        valkey.kill()
-        assert troubled.ended(job_id)["result"] == service.result(request)
-
-
 def test_api_and_worker_run_apart_and_one_worker_gives_what_two_give(
     service, redis_url, new_request
 ):

@@ -89,8 +89,9 @@ def compare_welfare(request: WelfareRequest) -> Welfare:
     largest = max(pair.cwm.payment_flow, pair.frm.payment_flow)
     if household.annual_income <= largest:
         raise PricingError(
-            f"household.annual_income must be above the largest payment, {largest:,.2f} a year,"
-            " or nothing is left to consume"
+            f"annual_income must be above the largest payment, {largest:,.2f} a year,"
+            " or nothing is left to consume",
+            "household.annual_income",
         )
     drifts = np.atleast_1d(household.house_price_drift).tolist()
     points = [gain for drift in drifts for gain in _gains(request, pair, drift)]

@@ -222,7 +222,7 @@ def test_redis_with_a_password_over_tls(tmp_path, new_request):
     if not (shutil.which("redis-server") and shutil.which("openssl")):
         pytest.skip("needs redis-server and openssl on PATH")
     key, certificate, port = tmp_path / "key", tmp_path / "certificate", free_port()
-    sign = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    sign = "openssl req -x509 -newkey rsa -nodes -subj /CN=t -addext subjectAltName=IP:127.0.0.1"
     subprocess.run(
         [*sign.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True
     )

@@ -267,7 +267,7 @@ def _data_rows(table: Table, headings: list[str], rows: Iterable[Row]) -> Iterat
         first = str(next(filter(None, cells)))
         if _is_totals_label(first):
             table.note_row(number, f"skipped as a totals row ({quoted(first)}).")
-        elif all(is_blank(cell) or not str(cell).strip("-=_") for cell in cells):
+        elif all(is_blank(cell) or not str(cell).strip("-=_`") for cell in cells):
             table.note_row(number, "skipped as empty, or a rule of dashes.")
         elif cells == headings:
             table.note_row(number, "skipped as a repeat of the header.")

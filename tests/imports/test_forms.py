@@ -69,6 +69,7 @@ FORMS = {
     "title": delimited([["Pool 7; rate, margin | term"], ["Margin", "see below"], [], *CLEAN]),
     "empty rows": delimited([[], HEADER, [""] * 6, ROWS[0], [], [" "], ROWS[1], [], []]),
     "rules": delimited([HEADER, ["", "-", "-", "-", "-", "-"], *ROWS, ["====="] * 6]),
+    "code fence": b"```csv\n" + delimited(CLEAN) + b"```\n",
     "totals row": delimited([*CLEAN, ["Total (2 loans)", 1484567.5, 0.06, 0.023, 210, 0.11]]),
     "subtotals": delimited([HEADER, ROWS[0], ["CA Total", 250000, "", "", "", ""], ROWS[1]]),
     "unlabelled total": delimited([*CLEAN, ["", 1484567.5, "", "", "", ""]]),

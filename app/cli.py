@@ -1,5 +1,6 @@
 """The `mortgage-pricer` command. Pricing code is imported late, so that workers start early."""
 
+import gc
 import json
 import os
 import signal
@@ -251,6 +252,7 @@ def _serve_api(settings: Settings, listener: socket, about_jobs: str) -> None:
     url = url_of(listener)
     print(f"mortgage-pricer is at {url}, with its API docs at {url}/docs")
     print(f"{about_jobs} A first start compiles for some seconds. Ctrl-C stops it.", flush=True)
+    gc.disable()  # Until everything is loaded: there is nothing to collect, and it takes time.
     from app.api.server import run_api
 
     run_api(settings, listener)
@@ -300,4 +302,6 @@ def _fail(message: str) -> NoReturn:
 
 
 def main() -> None:
+    # There is one worker a core already, so a numerical library's own threads would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     cli()

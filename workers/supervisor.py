@@ -108,7 +108,7 @@ def supervising(*children: Supervised) -> Iterator[None]:
 
 @contextmanager
 def running_workers(settings: Settings) -> Iterator[None]:
-    # There is one worker a core already, so a numerical library's own threads would only compete.
+    # The number of threads changes the order of a sum, and every worker must give one result.
     environment = {**settings.as_environment(), "OPENBLAS_NUM_THREADS": "1"}
     names = (f"Worker {number}" for number in range(1, settings.workers + 1))
     with supervising(*(Supervised(name, ["workers.process"], environment) for name in names)):

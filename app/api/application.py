@@ -12,13 +12,14 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware import Middleware
 
 from app.api import health, jobs
-from app.api.access import GUARDED_PREFIX, access_middleware
+from app.api.access import access_middleware
+from app.api.description import describe, serve_description
 from app.api.heavy_work import HeavyWork
 from app.api.imports import import_routes
 from app.api.limits import BodyBudget
 from app.api.metrics import Metrics
 from app.api.observation import Observation
-from app.api.problems import answer_with_problems, documented
+from app.api.problems import answer_with_problems
 from app.api.quote_cache import QuoteCache
 from app.api.quotes import quote_routes
 from app.api.waiting import JobWatcher
@@ -26,7 +27,6 @@ from app.jobs.admission import Admission
 from app.jobs.connection import FailFast, connect
 from app.jobs.kinds import CALIBRATION_KINDS, QUOTE_KINDS
 from app.jobs.store import JobStore
-from app.problem import Problem
 from app.settings import Settings
 from app.web import routes as web
 
@@ -66,31 +66,12 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(health.router)
     app.include_router(web.router)
     answer_with_problems(app)
-    _publish_problem_schema(app)
-    _publish_keys(app)
+    serve_description(app)
     return app
 
 
 def openapi_json() -> str:
-    return json.dumps(create_app(Settings()).openapi(), indent=2) + "\n"
-
-
-def _publish_problem_schema(app: FastAPI) -> None:
-    """FastAPI would list a response model under application/json, which a problem is not."""
-    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
-    app.openapi()["components"]["schemas"].update(problem.pop("$defs"), Problem=problem)
-
-
-def _publish_keys(app: FastAPI) -> None:
-    """The guard is middleware, of which FastAPI's description knows nothing."""
-    description = app.openapi()
-    about = "Needed when the service is given API keys."
-    scheme = {"type": "http", "scheme": "bearer", "description": about}
-    description["components"]["securitySchemes"] = {"apiKey": scheme}
-    for path, operations in description["paths"].items():
-        for operation in operations.values() if path.startswith(GUARDED_PREFIX) else ():
-            operation["security"] = [{"apiKey": []}, {}]
-            operation["responses"]["401"] = documented(401)[401]
+    return json.dumps(describe(create_app(Settings())), indent=2) + "\n"
 
 
 @asynccontextmanager
@@ -98,6 +79,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     for kind in (QUOTE_KINDS | CALIBRATION_KINDS).values():
         kind.warm_up()
     gc.freeze()  # A full collection of everything loaded would pause every request.
+    gc.enable()
     settings: Settings = app.state.settings
     url = settings.required_redis_url()
     with connect(url, _REDIS_TIMEOUT_SECONDS, retry=FailFast()) as redis:

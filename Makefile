@@ -1,10 +1,11 @@
 PYTHON ?= python3
+EXAMPLES ?= 300
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header
 
-.PHONY: install run test lint bench reproduce openapi pin
+.PHONY: install run test lint bench soak fuzz reproduce openapi pin
 
 install: .venv/dev-installed
 
@@ -22,6 +23,12 @@ lint: install
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
+
+soak: install
+	$(BIN)/python -m benchmarks.soak $(ARGS)
+
+fuzz: install
+	MORTGAGE_PRICER_TEST_EXAMPLES=$(EXAMPLES) $(BIN)/python -m pytest tests/api/test_schema.py $(ARGS)
 
 reproduce: install
 	$(BIN)/python -m reproduce

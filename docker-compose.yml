@@ -5,7 +5,7 @@ x-pricer: &pricer
   init: true
   restart: unless-stopped
   stop_grace_period: 20s
-  environment:
+  environment: &environment
     MORTGAGE_PRICER_REDIS_URL: redis://redis:6379/0
   depends_on:
     redis:
@@ -15,6 +15,12 @@ services:
   api:
     <<: *pricer
     command: ["api"]
+    environment:
+      <<: *environment
+      MORTGAGE_PRICER_API_KEYS: ${MORTGAGE_PRICER_API_KEYS:-}
+      # The port is published on loopback only. Set keys, and drop these two, before you widen it.
+      MORTGAGE_PRICER_ALLOW_UNAUTHENTICATED: "true"
+      MORTGAGE_PRICER_ALLOWED_HOSTS: api
     ports:
       - "127.0.0.1:8000:8000"
 

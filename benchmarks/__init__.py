@@ -1,1 +1,3 @@
-"""Speed and memory against their targets. Run with `make bench`, on an otherwise idle machine."""
+"""Speed targets, and the soak test. Run them alone on the machine."""
+
+import tests  # noqa: F401  It sets one thread for linear algebra, as in a worker.

@@ -4,9 +4,20 @@ import os
 import platform
 import sys
 
-from benchmarks import arm, credit, cwm, delinquency, desk, imports, portfolio, quotes, start_up
+from benchmarks import (
+    arm,
+    credit,
+    cwm,
+    delinquency,
+    desk,
+    imports,
+    operations,
+    portfolio,
+    quotes,
+    start_up,
+)
 
-AREAS = (arm, quotes, desk, cwm, credit, delinquency, imports, portfolio, start_up)
+AREAS = (arm, quotes, desk, cwm, credit, delinquency, imports, portfolio, start_up, operations)
 BENCHMARKS = {benchmark.__name__: benchmark for area in AREAS for benchmark in area.BENCHMARKS}
 
 

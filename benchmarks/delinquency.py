@@ -1,3 +1,85 @@
-"""The reset response fit."""
+"""The reset response fit and the forecast, on simulated panels."""
 
-BENCHMARKS = ()
+import itertools
+import json
+import statistics
+import tempfile
+import threading
+from contextlib import contextmanager
+from dataclasses import replace
+
+from app.jobs.examples.delinquency import DELINQUENCY_FORECAST
+from benchmarks.measure import Line, seconds
+from tests.support.service import Service
+from tests.support.simulated_panel import FIVE_YEAR, FIXED, TWO_YEAR, World
+
+ROUNDS = 3
+LOANS = 10_000
+
+_seeds = itertools.count(1)
+
+
+def _world(segments, vintages):
+    """Each vintage is seen for 100 months."""
+    kinds = itertools.cycle((TWO_YEAR, FIVE_YEAR, FIXED))
+    products = tuple(replace(next(kinds), name=f"segment {n}") for n in range(segments))
+    return World(products, vintages, months=vintages + 100, oldest=100, accounts=2000)
+
+
+def _job_seconds(service, kind, request):
+    """From the first byte sent to the result."""
+    body, answers = json.dumps(request), []
+    post = {"url": f"/v1/jobs/{kind}", "content": body, "headers": {"Prefer": "wait=30"}}
+    taken = seconds(lambda: answers.append(service.http.post(**post)))
+    assert answers[0].headers["X-Cache"] == "miss"
+    assert answers[0].json()["result"].get("converged", True)
+    return taken
+
+
+def _fit_seconds(service, world):
+    panels = ({"panel": world.panel(next(_seeds))} for _ in range(ROUNDS))
+    return statistics.median(_job_seconds(service, "reset-response-fit", each) for each in panels)
+
+
+@contextmanager
+def _memory_samples(processes):
+    """Of their resident memory together, in bytes."""
+    samples, done = [], threading.Event()
+
+    def watch():
+        while not done.wait(0.02):
+            samples.append(sum(process.memory_info().rss for process in processes))
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        watcher.join()
+
+
+def reset_response():
+    with (
+        tempfile.TemporaryDirectory() as data,
+        Service("serve", "--workers", 1, "--data-dir", data) as service,
+    ):
+        small = _fit_seconds(service.ready(), _world(segments=4, vintages=25))
+        with _memory_samples(service.workers()) as samples:
+            wide = _fit_seconds(service, _world(segments=40, vintages=25))
+            long = _fit_seconds(service, _world(segments=4, vintages=250))
+        [loan] = DELINQUENCY_FORECAST["loans"]
+        loans = [loan | {"id": str(n), "age_months": n % 24} for n in range(LOANS)]
+        request = DELINQUENCY_FORECAST | {"loans": loans, "cohorts": [], "months": 36}
+        forecast = _job_seconds(service, "delinquency-forecast", request)
+    peak, growth = max(samples) / 1e9, max(wide, long) / small
+    yield Line("Reset fit over HTTP, 10,000 cells", f"{small:.2f} s")
+    yield Line("  100,000 cells, 40 segments", f"{wide:.2f} s", "< 5 s", wide < 5)
+    yield Line("  100,000 cells, 250 vintages", f"{long:.2f} s", "< 5 s", long < 5)
+    # Linear growth is 10 times; the rest allows for timing noise.
+    yield Line("  the slower over 10,000 cells", f"{growth:.1f} times", "<= 12", growth <= 12)
+    yield Line("  the worker's peak memory", f"{peak:.2f} GB", "< 1 GB", peak < 1)
+    yield Line(f"Delinquency forecast, {LOANS:,} loans, 36 months", f"{forecast:.2f} s")
+
+
+BENCHMARKS = (reset_response,)

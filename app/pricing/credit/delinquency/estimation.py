@@ -11,7 +11,7 @@ from app.pricing.credit.delinquency.response import Response
 from app.pricing.credit.delinquency.search import search
 
 # Well above a chi-square table's, because the triangle's place and width are searched for.
-EVIDENCE_NEEDED = 12.0
+EVIDENCE_NEEDED = 14.0
 
 _MOST_DEPARTURE_WORK = 3e9  # Multiplications a round, roughly: a few tenths of a second.
 

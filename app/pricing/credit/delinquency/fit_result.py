@@ -56,7 +56,7 @@ class SegmentSummary(Frozen):
     reason: str | None
     """Why a response was not found or is not identified."""
     evidence: float | None
-    """Chi-square against no response. One is found from 12 up."""
+    """Chi-square against no response. One is found from 14 up."""
     around_reset: list[MonthAfterReset]
     """The segment's events beside the model's, over the cells that have a shock."""
 

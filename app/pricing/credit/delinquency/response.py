@@ -165,7 +165,7 @@ class Response:
         information = posterior - np.diag(self.precision) - self._last_damping
         pull = (posterior - self._last_damping) @ (self.values - self._prior_mean)
         for _ in range(_REWEIGHTINGS):
-            covariance = np.linalg.inv(information + np.diag(self.precision))
+            covariance = np.linalg.inv(information + np.diag(self.precision)).astype(float)
             freedom = 1 - self.precision * covariance.diagonal()
             learnt = learnt_precision(freedom, (covariance @ pull) ** 2, _PRIOR_DEVIATION, _TAIL)
             self.precision = np.where(self._is_heavy_tailed, learnt, self.precision)

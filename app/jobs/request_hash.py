@@ -1,6 +1,7 @@
 """The hash that names a request: a job's id, and a quote's cache key."""
 
 import hashlib
+from collections.abc import Iterator
 
 from pydantic import BaseModel
 
@@ -19,19 +20,22 @@ def canonical_json_in_pieces(request: BaseModel) -> str:
 
     It is in ASCII, since one wide character would double or quadruple the whole text in memory.
     """
-    members = []
+    pieces: list[str] = []
     for name in type(request).model_fields:
         value = getattr(request, name)
         if isinstance(value, list) and len(value) > _PIECE:
-            opening = f'"{name}":['
-            pieces = (
-                _member(request.model_copy(update={name: value[start : start + _PIECE]}), name)
-                for start in range(0, len(value), _PIECE)
-            )
-            members.append(f"{opening}{','.join(piece[len(opening) : -1] for piece in pieces)}]")
-        else:
-            members.append(_member(request, name))
-    return f"{{{','.join(filter(None, members))}}}"
+            pieces += [",", *_list_pieces(request, name, value)]
+        elif member := _member(request, name):
+            pieces += [",", member]
+    return "".join(["{", *pieces[1:], "}"])
+
+
+def _list_pieces(request: BaseModel, name: str, entries: list[object]) -> Iterator[str]:
+    opening = f'"{name}":['
+    for start in range(0, len(entries), _PIECE):
+        some = request.model_copy(update={name: entries[start : start + _PIECE]})
+        yield ("," if start else opening) + _member(some, name)[len(opening) : -1]
+    yield "]"
 
 
 def _member(request: BaseModel, name: str) -> str:
@@ -39,4 +43,6 @@ def _member(request: BaseModel, name: str) -> str:
 
 
 def request_hash(kind: str, canonical: str) -> str:
-    return hashlib.sha256(f"{kind}\n{MODEL_VERSION}\n{canonical}".encode()).hexdigest()[:32]
+    digest = hashlib.sha256(f"{kind}\n{MODEL_VERSION}\n".encode())
+    digest.update(canonical.encode())
+    return digest.hexdigest()[:32]

@@ -17,7 +17,7 @@ _DRAW_PATHS = 1 << 15
 
 # Work is counted as `tape_work` counts it.
 BATCH_WORK = 8e7  # About a quarter of a second.
-_WORK_A_LOAN = 8e4  # Reading it, and reporting its figures.
+_WORK_A_LOAN = 1e5  # Reading it, and reporting its figures.
 _WORK_A_GROUP = 3  # For each month of each path: the rates that its loans share.
 
 Entry = PackedLoan | FailedLoan

@@ -7,6 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from app.jobs.examples.arm import ARM_ON_CIR, ARM_ON_HULL_WHITE, ARM_VALUATION
+from app.jobs.kinds import JOB_KINDS
 from app.jobs.request_hash import canonical_json, canonical_json_in_pieces
 from app.pricing.arm import tape_batches, tape_valuer
 from app.pricing.arm.figures import Figures, four_contracts
@@ -112,6 +113,14 @@ def test_duration_is_what_a_parallel_move_of_the_curve_does_to_the_price(compoun
     down, level, up = (alone(held, **world(rate)).price.value for rate in (0.0375, 0.04, 0.0425))
     duration = valued(numbered([loan]), **world(0.04)).loans[0].duration
     assert duration.value == pytest.approx((down - up) / level / 0.005, rel=1e-6)
+
+
+def test_duration_is_the_one_that_the_risk_job_gives():
+    loan, world = LOANS_WITH_TEN_YEARS_LEFT[1], world_of(ARM_VALUATION)
+    world["simulation"] = {"paths": 256}
+    risk = JOB_KINDS["arm-risk"]
+    expected = risk.pricer(risk.request(**ARM_ON_HULL_WHITE | world | {"loan": loan})).duration
+    assert valued(numbered([loan]), **world).total.duration.value == pytest.approx(expected.value)
 
 
 def test_totals_are_weighted_by_balance_whatever_the_batches(monkeypatch):

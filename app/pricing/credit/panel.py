@@ -1,6 +1,7 @@
 """A vintage panel: accounts and events by segment, month of origination and age."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import Annotated, Self
@@ -44,9 +45,17 @@ def _as_vintage(text: str) -> str:
     return month_name(number)
 
 
+@lru_cache(maxsize=8192)
+def _as_segment(text: str) -> str:
+    """Names that look alike are one segment, whatever their spaces and accents' encoding."""
+    if not (name := " ".join(unicodedata.normalize("NFC", text).split())):
+        raise ValueError("must not be blank")
+    return name
+
+
 Month = Annotated[str, Field(max_length=20, examples=["2005-03"]), AfterValidator(_as_month)]
 Vintage = Annotated[str, Field(max_length=20, examples=["2005-03"]), AfterValidator(_as_vintage)]
-Segment = Annotated[str, Field(min_length=1, max_length=80)]
+Segment = Annotated[str, Field(min_length=1, max_length=80), AfterValidator(_as_segment)]
 Age = Annotated[int, Field(ge=0, le=600), Numeric]
 Count = Annotated[int, Field(ge=0, le=10**9), Numeric]
 Shock = Annotated[float, Fraction(-1, MAX_SHOCK)]
@@ -84,9 +93,14 @@ class PanelRow(Frozen):
 
 def repeated_cells(panel: Sequence[PanelRow]) -> Iterator[tuple[int, int]]:
     """The positions of each cell's first row and of a later row for the same cell."""
+    # Keeping a tuple for every row would set off the garbage collector, so hashes go first.
+    if len(set(map(hash, map(_cell, panel)))) == len(panel):
+        return
     first: dict[tuple[object, ...], int] = {}
-    for position, row in enumerate(panel):
-        shock = row.reset_shock or 0.0
-        cell = row.segment, row.vintage, row.age_months, row.reset_age_months, shock
+    for position, cell in enumerate(map(_cell, panel)):
         if first.setdefault(cell, position) != position:
             yield first[cell], position
+
+
+def _cell(row: PanelRow) -> tuple[object, ...]:
+    return row.segment, row.vintage, row.age_months, row.reset_age_months, row.reset_shock or 0.0

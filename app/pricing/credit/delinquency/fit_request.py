@@ -1,6 +1,7 @@
 """What a fit is asked for."""
 
 from itertools import islice
+from operator import attrgetter
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -32,7 +33,7 @@ class ResetFitRequest(Frozen):
         self._check_repeats()
         if not any(row.events for row in self.panel):
             raise invalid("panel", "has no events, so there is no rate to fit")
-        cells = {(row.vintage, row.age_months) for row in self.panel}
+        cells = set(map(attrgetter("vintage", "age_months"), self.panel))
         for what, values, limit in (
             ("segments", {row.segment for row in self.panel}, MAX_SEGMENTS),
             ("vintages", {vintage for vintage, _ in cells}, MAX_POINTS),

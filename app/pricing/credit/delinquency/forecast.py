@@ -24,7 +24,7 @@ from app.pricing.credit.delinquency.projection import Projector, environment_of
 from app.pricing.credit.panel import month_name
 from app.pricing.slices import SlicedPricer
 
-_BATCH = 500
+_BATCH = 1000
 _IDS_NAMED = 3
 
 

@@ -195,3 +195,10 @@ def test_one_cell_is_fitted_and_its_limits_are_told():
     result = fit([{"vintage": "2005-03", "age_months": 5, "accounts": 1000, "events": 20}])
     assert np.exp(result["maturation"][0]["value"]) == pytest.approx(0.02, rel=1e-4)
     assert "one vintage" in " ".join(result["notes"])
+
+
+def test_segment_names_that_look_alike_are_one_segment():
+    names = ["prêt ARM", " pre\u0302t\u00a0ARM "]
+    cell = {"vintage": "2005-03", "accounts": 1000, "events": 20}
+    panel = [cell | {"segment": name, "age_months": age} for age, name in enumerate(names)]
+    assert [segment["segment"] for segment in fit(panel)["segments"]] == names[:1]

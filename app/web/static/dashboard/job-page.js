@@ -75,7 +75,7 @@ function showHeading(job) {
   const facts = [
     `Submitted ${moment(job.created_at)}`,
     ran,
-    ` · model version ${job.model_version} · `,
+    ` · model version ${job.model_version} `,
   ];
   fill(byId("job-facts"), facts, el("code", job.id));
   byId("job-request").hidden = false;
@@ -127,13 +127,12 @@ function showFile(report) {
   if (!report) return;
   byId("job-file").hidden = false;
   fill(byId("job-file"), el("h2", `From ${report.name}`), fileReport(report));
-  if (!report.rejectedCount) return;
-  const warning = `This job leaves out ${counted(report.rejectedCount, "row")} of ${report.name}. `;
-  fill(
-    byId("job-warning"),
-    el("p.notice.warn", warning, el("a", { href: "#job-file" }, "See why")),
-  );
-  byId("job-warning").hidden = false;
+  const leftOut = `This job leaves out ${counted(report.rejectedCount, "row")} of ${report.name}. `;
+  const warnings = [
+    report.isOnExample && "The tape is priced on the example curve, not on today’s rates. ",
+    report.rejectedCount > 0 && [leftOut, el("a", { href: "#job-file" }, "See why")],
+  ];
+  fill(byId("job-warning"), warnings).hidden = !warnings.some(Boolean);
 }
 
 async function readRequest(id) {

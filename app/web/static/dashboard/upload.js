@@ -4,6 +4,7 @@ import { action, byId, el, fill, setText, working } from "../shared/dom.js";
 import { acceptFiles, importFile, readingSettings } from "../shared/files.js";
 import { counted, sentence } from "../shared/format.js";
 import {
+  curveAge,
   readMarket,
   rememberedMarket,
   stillExamples,
@@ -54,11 +55,11 @@ export function acceptUploads() {
 function marketAssumptions() {
   const remembered = rememberedMarket();
   const set = Object.keys(readMarket(remembered).errors).length ? {} : remembered;
-  const examples = stillExamples(set);
+  const isExample = stillExamples(set).includes("curve");
   return {
     request: valuationAssumptions(readMarket(set).values),
-    isExample: examples.includes("curve"),
-    badge: examples.includes("curve") ? "Example curve, not today’s" : "From the quoting screen",
+    isExample,
+    badge: isExample ? "Example curve, not today’s" : `Curve ${curveAge(set) ?? "as remembered"}`,
     hint: "These start as the quoting screen’s market assumptions, where a Treasury curve file can be loaded.",
   };
 }
@@ -135,7 +136,11 @@ async function run() {
       upload.kind,
       new Blob([`{"${upload.list}":`, rows, comma, rest.slice(1)]),
     );
-    rememberFile(id, report);
+    const curve = JSON.stringify(assumptions.market?.curve);
+    rememberFile(id, {
+      ...report,
+      isOnExample: curve === JSON.stringify(readMarket({}).values.curve),
+    });
     dialog.close();
     goToJob(id);
   } catch (failure) {

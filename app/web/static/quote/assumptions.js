@@ -5,6 +5,7 @@ import { acceptFiles, importFile, readingSettings } from "../shared/files.js";
 import { counted, day, number, sentence } from "../shared/format.js";
 import {
   MARKET_FIELDS,
+  curveAge,
   joinCurve,
   readYield,
   splitCurve,
@@ -43,7 +44,7 @@ function isYield(text) {
   }
 }
 
-/** A file may be dropped anywhere on the page. `onCurve` hears its curve, as text. */
+/** A file may be dropped anywhere on the page. `onCurve` hears its curve, as text, and its date. */
 export function acceptCurveFiles(onCurve) {
   acceptFiles(byId("curve-drop"), (file) => readCurveFile(file, "", onCurve), document.body);
 }
@@ -58,7 +59,7 @@ async function readCurveFile(file, settings, onCurve) {
   try {
     const read = JSON.parse(await (await importFile("curve", file, settings, signal)).text());
     signal.throwIfAborted();
-    onCurve(curveText(read.curve));
+    onCurve(curveText(read.curve), read.date);
     fill(report, summary(file, read), readingSettings(settings, "", readAgain));
   } catch (failure) {
     if (signal.aborted) return;
@@ -103,11 +104,12 @@ export function markExamples(set, isBorrowed) {
   );
   byId("market-own").hidden = !isBorrowed;
   byId("market-reset").disabled = isUntouched;
-  setText(byId("basis"), basisOf(examples, isUntouched));
+  setText(byId("basis"), basisOf(set, examples));
 }
 
-function basisOf(examples, isUntouched) {
-  if (isUntouched) return "The market assumptions are examples, not today’s rates.";
+function basisOf(set, examples) {
+  if (!Object.keys(set).length) return "The market assumptions are examples, not today’s rates.";
   if (examples.includes("curve")) return "The Treasury curve is an example, not today’s rates.";
-  return examples.length ? "Some market assumptions are still examples." : "";
+  const curve = curveAge(set) ? `It uses the Treasury curve ${curveAge(set)}.` : "";
+  return examples.length ? `${curve} Some assumptions are still examples.` : curve;
 }

@@ -58,9 +58,9 @@ const choice = (example, choices) => ({
   },
 });
 
-const shareOrMoney = (example, bareUpTo) => ({
+const shareOrMoney = (example, bareUpTo, blank = "") => ({
   example,
-  read: (text) => readShareOrMoney(text.trim() || "0", bareUpTo),
+  read: (text) => readShareOrMoney(text.trim() || blank, bareUpTo),
   write: ({ share, amount }) =>
     share === undefined ? exactDollars(amount) : shortPercent(share, 8),
 });
@@ -73,7 +73,7 @@ export const LOAN_FIELDS = {
   },
   down: shareOrMoney("20%", 100),
   term: { example: "30 years", read: readTerm, write: period },
-  fees: shareOrMoney("$4,000", 100 * MOST_FEES),
+  fees: shareOrMoney("$4,000", 100 * MOST_FEES, "$0"),
   product: choice("5/6", PRODUCTS),
   rate: percentField("5.5%", 0, 0.2, 0.2),
   margin: percentField("2.75%", 0, 0.2, 0.2),

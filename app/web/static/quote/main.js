@@ -4,7 +4,13 @@ import { call, runJob } from "../shared/api.js";
 import { action, byId, toast } from "../shared/dom.js";
 import { download } from "../shared/files.js";
 import { sentence } from "../shared/format.js";
-import { readMarket, rememberMarket, rememberedMarket, withExamples } from "../shared/market.js";
+import {
+  readMarket,
+  rememberMarket,
+  rememberedMarket,
+  withCurve,
+  withExamples,
+} from "../shared/market.js";
 import { acceptCurveFiles, markExamples, showCurve } from "./assumptions.js";
 import { Feed } from "./feed.js";
 import { LOAN_FIELDS, PRODUCTS, readLoan } from "./fields.js";
@@ -80,7 +86,7 @@ function edit(name, text) {
       showTexts({ caps: (loan.caps = PRODUCTS[text].caps) });
     loan[name] = text;
   } else {
-    market = { ...market, [name]: text };
+    market = name === "curve" ? withCurve(market, text) : { ...market, [name]: text };
     rememberMarket(market);
   }
   update();
@@ -97,6 +103,10 @@ function update() {
   const [ofLoan, ofMarket] = [readLoan(loan), readMarket(market)];
   values = { ...ofLoan.values, ...ofMarket.values };
   mistakes = { ...ofLoan.errors, ...ofMarket.errors };
+  if (requests.isIndexOffCurve(values)) {
+    mistakes.index = "This is too far from the curve. Set the curve first.";
+    delete values.index;
+  }
   feeds.cwm.ask(requests.cwmRequest(values));
   feeds.arm.ask(requests.armRequest(values));
   feeds.worstCase.ask(requests.worstCaseRequest(values));
@@ -144,7 +154,8 @@ function refresh() {
 /** What the service refused, by the field on the screen that it came from. */
 function refusals() {
   const errors = Object.values(feeds).flatMap((feed) => feed.errors);
-  const whole = (message) => sentence(message.replace(/^(is|has|must) /, "this $&"));
+  const whole = (message) =>
+    sentence(message.replace(/^(is|has|must) /, "this $&").replaceAll("_", " "));
   const placed = errors.map(({ field, message }) => [requests.sourceOf(field), whole(message)]);
   return Object.fromEntries(placed.filter(([name]) => name));
 }
@@ -162,9 +173,10 @@ async function copyLink() {
 setUpForm(edit);
 showTexts(loan);
 useMarket(market);
-acceptCurveFiles((curve) => {
-  rememberMarket({ ...market, curve });
-  useMarket({ ...market, curve });
+acceptCurveFiles((curve, date) => {
+  const set = withCurve(market, curve, date);
+  rememberMarket(set);
+  useMarket(set);
 });
 byId("market-own").addEventListener("click", () => useMarket(rememberedMarket()));
 byId("market-reset").addEventListener("click", () => {

@@ -61,7 +61,9 @@ export class Offer {
 /** Why a feed has no answer, in a sentence. Empty when it has one or soon will. */
 export function holdUp({ state, reason, errors }) {
   const isFieldsFault = state === "idle" || errors.some(({ field }) => sourceOf(field));
-  return isFieldsFault ? "Check the marked field." : reason && sentence(reason);
+  return isFieldsFault
+    ? "Check the marked field."
+    : reason && sentence(reason.replaceAll("_", " "));
 }
 
 function payment(amount) {

@@ -8,6 +8,7 @@ const FALL_STARTS_MONTH = 12;
 const SCENARIO_MONTHS = 180;
 const RISKLESS_YEARS = 10;
 const HIGHEST_INDEX = 0.4;
+const WIDEST_BASIS = 0.05;
 const LADDER_PRICES = [98, 99, 100, 101, 102];
 
 const ARM_TERMS = ["term", "product", "rate", "margin", "caps"];
@@ -44,6 +45,15 @@ const rounded = (rate) => Number(rate.toFixed(10));
 
 export const curveIndex = (v) => rounded(yieldAt(v.curve, PRODUCTS[v.product].indexYears));
 
+const basisOf = (v) => (v.index === null ? 0 : rounded(v.index - curveIndex(v)));
+
+export function isIndexOffCurve(v) {
+  return has(v, ["curve", "product", "index"]) && Math.abs(basisOf(v)) > WIDEST_BASIS;
+}
+
+/** The maturity whose yield is the riskless rate for the fixed-rate loan and the CWM. */
+export const risklessYears = (v) => Math.min(v.term / 12, RISKLESS_YEARS);
+
 function armLoan(v, principal) {
   const { term, product, rate, margin, caps } = v;
   return { principal, term_months: term, product, initial_rate: rate, margin, caps };
@@ -64,8 +74,7 @@ export function worstCaseRequest(v) {
 /** For a principal of 100, so that one job serves every home price and down payment. */
 export function valuationRequest(v) {
   if (!has(v, [...ARM_TERMS, ...RATE_MODEL])) return null;
-  const basis = v.index === null ? 0 : rounded(v.index - curveIndex(v));
-  return { loan: { ...armLoan(v, 100), index_spread: basis }, ...valuationAssumptions(v) };
+  return { loan: { ...armLoan(v, 100), index_spread: basisOf(v) }, ...valuationAssumptions(v) };
 }
 
 export function ladderRequest(v) {
@@ -79,7 +88,7 @@ export function ladderRequest(v) {
  */
 export function cwmRequest(v, defaultModel = "closed_form") {
   if (!has(v, ["price", "principal", "term", ...HOUSING_MODEL])) return null;
-  const riskless = 2 * Math.log1p(yieldAt(v.curve, RISKLESS_YEARS) / 2);
+  const riskless = 2 * Math.log1p(yieldAt(v.curve, risklessYears(v)) / 2);
   const costs = v.spread + v.servicing;
   return {
     loan: { principal: v.principal, home_value: v.price, term_months: v.term },
@@ -101,14 +110,15 @@ export function fixedRequest({ loan }, rate, charges) {
   };
 }
 
-/** House prices hold for a year, fall for two, and then stay down or climb back. */
+/** House prices hold for up to a year, fall for two, and then stay down or climb back. */
 export function statementRequest(v, months = Math.min(v.term, SCENARIO_MONTHS)) {
   const request = cwmRequest(v);
   if (!request || !has(v, ["fall", "recovery"])) return null;
+  const start = Math.min(FALL_STARTS_MONTH, Math.floor(v.term / 10));
   const share = (elapsed, length) => Math.min(Math.max(elapsed / length, 0), 1);
   const level = (month) => {
-    const fallen = share(month - FALL_STARTS_MONTH, FALL_MONTHS);
-    const sinceLow = month - FALL_STARTS_MONTH - FALL_MONTHS;
+    const fallen = share(month - start, FALL_MONTHS);
+    const sinceLow = month - start - FALL_MONTHS;
     const regained = Number(v.recovery) ? share(sinceLow, 12 * v.recovery) : 0;
     return rounded(100 * (1 - v.fall * (fallen - regained)));
   };

@@ -3,7 +3,7 @@
 import { byId, setText } from "../shared/dom.js";
 import { dollars, exactDollars, period, shortPercent } from "../shared/format.js";
 import { yieldAt } from "../shared/market.js";
-import { curveIndex } from "./requests.js";
+import { curveIndex, risklessYears } from "./requests.js";
 
 export function showSummary({ fixed, arm, cwm }, v) {
   const isKnown = v.principal && v.term;
@@ -31,7 +31,7 @@ function assumed(v) {
   const rates = {
     index: v.index ?? curveIndex(v),
     margin: v.margin,
-    "10-year Treasury": yieldAt(v.curve, 10),
+    "Treasury yield": yieldAt(v.curve, risklessYears(v)),
     "rate volatility": v.rate_volatility,
     "mean reversion": v.reversion,
     "lender’s spread": v.spread,

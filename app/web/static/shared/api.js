@@ -6,6 +6,7 @@ import { anotherKey, currentKey } from "./key.js";
 const UNREACHABLE = "The service cannot be reached.";
 const GATEWAY_FAILURES = [502, 504];
 const BUSY = [429, 503];
+const TRIES_WHEN_BUSY = 3;
 const HOLD_SECONDS = 10;
 const PATIENCE_MS = 20_000;
 
@@ -20,11 +21,12 @@ export class Problem extends Error {
 /**
  * Resolves to the answer's body as a Blob. `body` is JSON as an object, a string or a Blob,
  * unless `type` says otherwise. With `onWait`, a service that is busy or away is waited for,
- * and `onWait` hears why; without it, that is a Problem. A missing key is always waited for.
+ * and `onWait` hears why; without it, that is soon a Problem. A missing key is always
+ * waited for. Every call may be repeated, since a job's id is the hash of its request.
  */
 export async function send(path, options = {}) {
   const { signal, onWait } = options;
-  for (;;) {
+  for (let tries = 1; ; tries++) {
     signal?.throwIfAborted();
     const key = currentKey();
     const { response, content } = await exchange(path, options, key);
@@ -40,8 +42,8 @@ export async function send(path, options = {}) {
       await back;
     } else {
       const problem = await problemIn(response, content);
-      if (!onWait || !BUSY.includes(response.status)) throw problem;
-      onWait(problem.message);
+      if (!BUSY.includes(response.status) || (!onWait && tries >= TRIES_WHEN_BUSY)) throw problem;
+      onWait?.(problem.message);
       await pause(Number(response.headers.get("Retry-After")) || 2);
     }
   }

@@ -37,11 +37,17 @@ export function acceptFiles(zone, onFile, target = zone) {
 
 /** `settings` is a query string, such as "unit=percent". Resolves to the answer as a Blob. */
 export async function importFile(kind, file, settings, signal) {
-  const body = await file.arrayBuffer().catch(() => {
-    throw new Error("The file could not be opened. If it has changed, choose it again.");
-  });
+  // Found out first, since fetch would report an unreadable file as a lost connection.
+  await file
+    .slice(0, 1)
+    .arrayBuffer()
+    .catch(() => {
+      throw new Error("The file could not be opened. If it has changed, choose it again.");
+    });
   const path = `v1/imports/${kind}?${new URLSearchParams(settings)}`;
-  return send(path, { body, type: "application/octet-stream", signal });
+  return send(path, { body: file, type: "application/octet-stream", signal }).catch((failure) => {
+    throw new Error(failure.message.replace(/^file: (?=is |has )/, "It ").replace(/^file: /, ""));
+  });
 }
 
 /** Settles what a file leaves open. Each setting that `complaint` suggests becomes a button. */

@@ -1,13 +1,15 @@
 // Market assumptions: their examples, what this browser remembers, and their form in the API.
 // They are kept as the text that was typed, and only those that have been set.
 
-import { shortPercent } from "./format.js";
+import { day, shortPercent } from "./format.js";
 import { onDevice } from "./storage.js";
 import { Mistake, percentField, readAll, readPercent, readSpeed } from "./typed.js";
 
 const TENOR = /^\d+(\.\d+)?[DWMY]$/;
 const A_YEAR = { D: 365, W: 365 / 7, M: 12, Y: 1 };
 const ZERO_RATES = "zero_";
+const CURVE_DATE = "curve_date";
+const SET_ON = "set_";
 
 export const readYield = (text) => readPercent(text, -0.1, 0.4);
 
@@ -38,11 +40,33 @@ const EXAMPLES = Object.fromEntries(
 export const withExamples = (set) => ({ ...EXAMPLES, ...set });
 
 /** The index has no example of its own: it follows the curve. */
-export const stillExamples = (set) =>
-  Object.keys(EXAMPLES).filter((n) => EXAMPLES[n] && !(n in set));
+export function stillExamples(set) {
+  const isSet = (name) => name in set && (name !== "curve" || isMostlyChanged(set.curve));
+  return Object.keys(EXAMPLES).filter((name) => EXAMPLES[name] && !isSet(name));
+}
+
+/** Changing one yield does not make the example a real curve. */
+function isMostlyChanged(curve) {
+  const [examples, pairs] = [EXAMPLES.curve.split("_"), curve.split("_")];
+  return examples.filter((pair) => pairs.includes(pair)).length < examples.length / 2;
+}
+
+/** A curve that is remembered grows old, so it keeps its file's date, or else today's. */
+export function withCurve(set, curve, fileDate) {
+  const today = new Date().toLocaleDateString("en-CA");
+  return { ...set, curve, [CURVE_DATE]: fileDate ?? SET_ON + today };
+}
+
+/** "of Oct 10, 2023" or "set on Oct 10, 2023". Null when that is not known. */
+export function curveAge(set) {
+  const date = set[CURVE_DATE]?.replace(SET_ON, "");
+  if (Number.isNaN(Date.parse(date))) return null;
+  return `${date === set[CURVE_DATE] ? "of" : "set on"} ${day(date)}`;
+}
 
 export function marketIn(entries) {
-  const isKnown = ([name, text]) => Object.hasOwn(EXAMPLES, name) && typeof text === "string";
+  const isKnown = ([name, text]) =>
+    (Object.hasOwn(EXAMPLES, name) || name === CURVE_DATE) && typeof text === "string";
   return Object.fromEntries([...entries].filter(isKnown));
 }
 

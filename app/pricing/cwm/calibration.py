@@ -16,6 +16,7 @@ from app.pricing.version import MODEL_VERSION
 
 ROLLING_YEARS = 10
 
+_NO_VOLATILITY = 1e-10
 _SMOOTHING = (
     "A house price index averages many homes over several months, and that smoothing understates"
     " volatility: a quote that uses this figure underprices the workout and the default option."
@@ -45,12 +46,12 @@ class HousePriceFit(Frozen):
     drift: float
     """The yearly mean of log returns, plus half their variance."""
     volatility: float
-    """The yearly deviation of log returns."""
+    """The yearly deviation of log returns, by maximum likelihood."""
     drift_std_error: float
     """If returns are independent and normal, as the model has them."""
     volatility_std_error: float
     drift_robust_std_error: float
-    """Newey and West's (1987), which allows for returns that persist."""
+    """Newey and West's (1987), which allows for returns that persist. Never below the other."""
     volatility_robust_std_error: float
     autocorrelation: float | None
     """Of each return with the next. The model has 0; smoothing raises it. Null: none varies."""
@@ -73,25 +74,15 @@ def calibrate_house_prices(request: HousePriceRequest) -> HousePriceFit:
     ticks = history.ticks(history.dates)
     intervals = np.diff(ticks) / history.ticks_a_year
     mean, shocks = _mean_and_shocks(np.diff(log_levels), intervals)
-    count, years, volatility = len(shocks), intervals.sum(), _deviation(shocks)
-    variance = volatility**2
-
-    # Each return's share of the error in the two estimates.
-    on_variance = (shocks**2 - np.mean(shocks**2)) / count
-    on_drift = shocks * np.sqrt(intervals) / years + on_variance / 2
-    varies = volatility > 1e-10
+    volatility = _deviation(shocks)
+    varies = volatility > _NO_VOLATILITY
     unit_root = unit_root_test(log_levels, request.unit_root_lags)
     return HousePriceFit(
-        drift=mean + variance / 2,
+        drift=mean + volatility**2 / 2,
         volatility=volatility,
-        drift_std_error=math.sqrt(variance / years + variance**2 / (2 * (count - 1))),
-        volatility_std_error=volatility / math.sqrt(2 * (count - 1)),
-        drift_robust_std_error=_deviation_of_sum(on_drift),
-        volatility_robust_std_error=_deviation_of_sum(on_variance) / volatility / 2
-        if varies
-        else 0,
+        **_std_errors(shocks, intervals),
         autocorrelation=shocks[1:] @ shocks[:-1] / (shocks @ shocks) if varies else None,
-        long_run_volatility=_deviation_of_sum(shocks) / math.sqrt(count - 1),
+        long_run_volatility=_deviation_of_sum(shocks) / math.sqrt(len(shocks) - 1),
         observations=len(log_levels),
         start=history.dates[0],
         end=history.dates[-1],
@@ -109,7 +100,26 @@ def _mean_and_shocks(returns: Array, intervals: Array) -> tuple[float, Array]:
 
 
 def _deviation(shocks: Array) -> float:
-    return math.sqrt(shocks @ shocks / (len(shocks) - 1))
+    return math.sqrt(shocks @ shocks / len(shocks))
+
+
+def _std_errors(shocks: Array, intervals: Array) -> dict[str, float]:
+    count, years, volatility = len(shocks), intervals.sum(), _deviation(shocks)
+    variance = shocks @ shocks / (count - 1)
+    of_drift = math.sqrt(variance / years + variance**2 / (2 * (count - 1)))
+    of_volatility = math.sqrt(variance / (2 * (count - 1)))
+
+    # Each return's share of the error in the estimates.
+    on_variance = (shocks**2 - volatility**2) / count
+    on_drift = shocks * np.sqrt(intervals) / years + on_variance / 2
+    on_volatility = on_variance / (2 * max(volatility, _NO_VOLATILITY))
+    # Newey and West's errors run low in a short series: for two returns, down to zero.
+    return {
+        "drift_std_error": of_drift,
+        "volatility_std_error": of_volatility,
+        "drift_robust_std_error": max(_deviation_of_sum(on_drift), of_drift),
+        "volatility_robust_std_error": max(_deviation_of_sum(on_volatility), of_volatility),
+    }
 
 
 def _deviation_of_sum(terms: Array) -> float:

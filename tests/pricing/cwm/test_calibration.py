@@ -24,7 +24,7 @@ def simulated_logs(count, years_apart, seed=0):
 
 def test_the_national_index():
     answer = fit(public_series("USSTHPI.csv"))
-    assert (answer.drift, answer.volatility) == pytest.approx((0.0497, 0.0276), abs=1e-4)
+    assert (answer.drift, answer.volatility) == pytest.approx((0.0497, 0.0276), abs=5e-5)
     assert "understates volatility" in answer.warnings[0]
     assert answer.long_run_volatility > 2 * answer.volatility
 
@@ -33,25 +33,33 @@ def test_the_national_index():
 def test_the_estimates_are_table_8s_at_any_interval(every):
     logs, a_year = simulated_logs(150, every / 12), 12 // every
     answer, returns = fit(series_of(np.exp(logs), every=every)), np.diff(logs)
-    assert answer.volatility == pytest.approx(returns.std(ddof=1) * math.sqrt(a_year))
+    assert answer.volatility == pytest.approx(returns.std() * math.sqrt(a_year))
     assert answer.drift == pytest.approx(returns.mean() * a_year + answer.volatility**2 / 2)
     windows = np.lib.stride_tricks.sliding_window_view(returns, 10 * a_year)
     rolling = [each.volatility for each in answer.rolling_volatility]
-    assert rolling == pytest.approx(windows.std(axis=1, ddof=1) * math.sqrt(a_year))
+    assert rolling == pytest.approx(windows.std(axis=1) * math.sqrt(a_year))
     assert answer.rolling_volatility[0].date == START.replace(year=2010)
 
 
 def test_the_errors_are_the_scatter_of_simulated_fits_even_with_gaps():
     series = (series_of(np.exp(simulated_logs(100, 1 / 12, seed))) for seed in range(400))
     fits = [fit(each[:30] + each[30::3]) for each in series]
-    for name, truth in (("drift", 0.04), ("volatility", 0.1)):
+    # Maximum likelihood's deviation of n returns is low by 3 / 4n.
+    for name, truth in (("drift", 0.04), ("volatility", 0.1 * (1 - 0.75 / 53))):
         estimates = np.array([getattr(each, name) for each in fits])
         error = np.mean([getattr(each, f"{name}_std_error") for each in fits])
         robust = np.mean([getattr(each, f"{name}_robust_std_error") for each in fits])
         assert estimates.mean() == pytest.approx(truth, abs=3 * error / 20)
         assert error == pytest.approx(estimates.std(), rel=0.1)
-        assert robust == pytest.approx(estimates.std(), rel=0.2)  # It runs low in short series.
+        assert robust == pytest.approx(estimates.std(), rel=0.1)
     assert "unevenly spaced" in fits[0].warnings[-1]
+
+
+@pytest.mark.parametrize("count", [3, 5, 12])
+def test_a_short_series_never_looks_more_precise_by_its_robust_errors(count):
+    answer = fit(series_of(np.exp(simulated_logs(count, 1 / 12))))
+    assert answer.volatility_robust_std_error >= answer.volatility_std_error > 0
+    assert answer.drift_robust_std_error >= answer.drift_std_error > 0
 
 
 def test_a_smoothed_index_shows_in_the_autocorrelation_and_the_long_run_volatility():
@@ -70,7 +78,7 @@ def test_a_weekly_series_is_timed_by_its_days():
     logs = simulated_logs(200, 7 / 365.25)
     dates = (START + datetime.timedelta(weeks=week) for week in range(200))
     answer = fit([{"date": d, "value": v} for d, v in zip(dates, np.exp(logs), strict=True)])
-    assert answer.volatility == pytest.approx(np.diff(logs).std(ddof=1) * math.sqrt(365.25 / 7))
+    assert answer.volatility == pytest.approx(np.diff(logs).std() * math.sqrt(365.25 / 7))
 
 
 @pytest.mark.filterwarnings("ignore:adfuller currently returns")

@@ -25,6 +25,7 @@ _CWM_ROWS = {
     "default_option": "{:.3f}",
     "default_boundary": "{:.1%}",
 }
+_MAX_BOUNDARY_MONTHS = 36  # A longer loan shows one month a year.
 
 
 def show(kind: str, answer: dict[str, Any]) -> None:
@@ -101,7 +102,31 @@ def _cwm(quote: dict[str, Any]) -> list[Table | str]:
         [name, *(_cell(each[name], form) for each in contracts)] for name, form in _CWM_ROWS.items()
     ]
     spread = f"The CWM's rate is {quote['spread_bp']:+.1f} bp on the FRM's."
-    return [_table(["", "CWM", "FRM"], rows), f"{spread} The default option is per 100 lent."]
+    return [
+        _table(["", "CWM", "FRM"], rows),
+        f"{spread} The default option is per 100 lent.",
+        *(_cwm_sensitivities(*contracts) if "sensitivities" in quote["cwm"] else ()),
+        *(_cwm_boundary(*contracts) if "boundary" in quote["cwm"] else ()),
+    ]
+
+
+def _cwm_sensitivities(cwm: dict[str, Any], frm: dict[str, Any]) -> list[Table | str]:
+    rows = [
+        [name, f"{change:+z.4f}", f"{frm['sensitivities'][name]:+z.4f}"]
+        for name, change in cwm["sensitivities"].items()
+    ]
+    note = "The change in the default option for a rise of one point."
+    return [_table(["sensitivity to", "CWM", "FRM"], rows), note]
+
+
+def _cwm_boundary(cwm: dict[str, Any], frm: dict[str, Any]) -> list[Table | str]:
+    points = list(zip(cwm["boundary"], frm["boundary"], strict=True))
+    rows = [
+        [str(pair[0]["month"]), *(_cell(point["index"], "{:.1%}") for point in pair)]
+        for pair in (points if len(points) <= _MAX_BOUNDARY_MONTHS else points[::12])
+    ]
+    note = "The default boundary, as a share of the home's first value. --json has every month."
+    return [_table(["month", "CWM", "FRM"], rows), note]
 
 
 def _valuation(result: dict[str, Any]) -> list[Table | str]:

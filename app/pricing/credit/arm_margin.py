@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.pricing.arm.sampling import Sample, Sampler, jackknife, pooled
-from app.pricing.credit.default_model import sampler_of, slices_within_limit
+from app.pricing.credit.default_model import are_resolved, sampler_of, slices_within_limit
+from app.pricing.credit.default_premium import income_warnings
 from app.pricing.credit.margin_premia import (
     Premia,
     TrialMargins,
@@ -28,6 +29,7 @@ from app.pricing.markets.rate_model import Array
 from app.pricing.slices import SlicedPricer
 
 _BISECTIONS = 40
+_LEAST_FLOOR_GAIN = 10e-4  # Rounding up, or an index floor, earns less and needs no warning.
 
 
 class SimulatedMarginParts(Frozen):
@@ -59,7 +61,8 @@ class ArmMargin(Frozen):
     """The base rate plus every part but the funding spread, which it already holds."""
     paths: int
     converged: bool
-    """False when the path limit came before the target error. The errors are right either way."""
+    """False when the target error is beyond the path limit. The errors are right either way."""
+    warnings: list[str]
 
 
 class ArmMarginPart(Frozen):
@@ -80,7 +83,8 @@ def _run_slice(request: ArmMarginRequest, number: int) -> ArmMarginPart:
         return np.concatenate([trials.quantities(margin, paths) for margin in margins])
 
     def std_error_bp(means: Array) -> float:
-        return _std_error_bp(request, margins, means)
+        losses = means[:, 0]
+        return _std_error_bp(request, margins, means) if are_resolved(losses) else math.inf
 
     sample = _sampler(request).draw(number, quantities, std_error_bp)
     return ArmMarginPart(margins=margins, sample=sample)
@@ -105,17 +109,30 @@ def _merge(request: ArmMarginRequest, parts: Sequence[ArmMarginPart]) -> ArmMarg
 
     margin, margin_bp, base_rate, required_rate, *costs = map(_tidy, jackknife(means, figures))
     _check_located(margins, margin)
+    shares = SimulatedMarginParts(
+        **dict(zip(SimulatedMarginParts.model_fields, costs, strict=True))
+    )
     return ArmMargin(
         margin=margin,
         margin_bp=margin_bp,
-        parts=SimulatedMarginParts(
-            **dict(zip(SimulatedMarginParts.model_fields, costs, strict=True))
-        ),
+        parts=shares,
         base_rate=base_rate,
         required_rate=required_rate,
         paths=sum(part.sample.paths for part in parts),
         converged=request.simulation.is_met(margin_bp.std_error),
+        warnings=[*_floor_warnings(margin, shares), *income_warnings(request)],
     )
+
+
+def _floor_warnings(margin: Estimate, parts: SimulatedMarginParts) -> list[str]:
+    over_debt, cap_premium = margin.value - parts.funding_spread.value, parts.cap_premium.value
+    if over_debt >= 0 or cap_premium > -_LEAST_FLOOR_GAIN:
+        return []
+    return [
+        "The margin does not cover even the cost of debt: the floor, or the limits on decreases,"
+        f" earn {-10_000 * cap_premium:,.0f} bp a year and pay for the loan. That needs borrowers"
+        " to keep a rate above the market's, so check min_rate, initial_rate and prepayment."
+    ]
 
 
 def _std_error_bp(request: ArmMarginRequest, margins: list[float], means: Array) -> float:

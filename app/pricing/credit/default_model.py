@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from app.pricing.arm.sampling import Sampler
+from app.pricing.arm.sampling import Sampler, estimate
 from app.pricing.arm.valuer import path_work
 from app.pricing.credit.default_kernel import (
     Behaviour,
@@ -20,6 +20,7 @@ from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.rate_model import MONTH, Array, semiannual
 
 _PAYMENTS_AN_INCOME = 4  # As in Hendershott (1985), Table 4.
+_RESOLVED = 0.05  # The relative error within which enough paths default to measure that error.
 _MORTGAGE_TENOR_MONTHS = 60  # Fixed mortgage rates move with the yield of this tenor.
 
 
@@ -74,10 +75,17 @@ def sampler_of(request: DefaultRequest, valuations: float) -> Sampler:
 
 
 def slices_within_limit(needed: int, paths_by_slice: list[int]) -> int:
-    """A target error is pursued only as far as MAX_PATHS."""
+    """A target error is pursued as far as MAX_PATHS; one far beyond, an eighth of the way."""
     if len(paths_by_slice) == 0:
         return needed
-    return max(min(needed, MAX_PATHS // max(paths_by_slice)), len(paths_by_slice))
+    most = MAX_PATHS // max(paths_by_slice)
+    return max(most // 8 if needed > 2 * most else min(needed, most), len(paths_by_slice))
+
+
+def are_resolved(losses: Array) -> bool:
+    """From each replicate's mean. A sample that misses rare defaults has a low error too."""
+    loss = estimate(losses)
+    return loss.std_error < _RESOLVED * loss.value
 
 
 def _house_and_income(request: DefaultRequest) -> tuple[Lognormal, Lognormal]:
@@ -87,7 +95,7 @@ def _house_and_income(request: DefaultRequest) -> tuple[Lognormal, Lognormal]:
     house_mix = np.array([math.sqrt(1 - with_rates**2), with_rates, 0])
     income_mix = with_house * house_mix + [0, 0, math.sqrt(1 - with_house**2)]
     if borrower.annual_income is None:
-        income = _PAYMENTS_AN_INCOME * _payment_today(request.loan)
+        income = _PAYMENTS_AN_INCOME * payment_today(request.loan)
     else:
         income = borrower.annual_income / 12 / balance
     income_drift = math.log1p(borrower.income_growth)
@@ -102,7 +110,7 @@ def _lognormal(opening: float, drift: float, volatility: float, mix: Array) -> L
     return Lognormal(opening, (drift - volatility**2 / 2) * MONTH, *loadings.tolist())
 
 
-def _payment_today(loan: ArmLoan) -> float:
+def payment_today(loan: ArmLoan) -> float:
     """Per unit of balance. Where the loan asks for nothing, its amortizing payment stands in."""
     contract = contracts_of(loan)[0]
     interest = float(contract["opening_rate"]) * MONTH

@@ -9,7 +9,13 @@ from numpy.typing import NDArray
 from app.pricing.arm.sampling import Sample, Sampler, estimate, pooled, ratio_estimate
 from app.pricing.compiled import BLOCK
 from app.pricing.credit.default_kernel import ANNUITY, LIFETIME, LOSS_VALUE, YEARLY
-from app.pricing.credit.default_model import DefaultModel, sampler_of, slices_within_limit
+from app.pricing.credit.default_model import (
+    DefaultModel,
+    are_resolved,
+    payment_today,
+    sampler_of,
+    slices_within_limit,
+)
 from app.pricing.credit.default_request import DefaultRequest
 from app.pricing.fields import Estimate, Frozen
 from app.pricing.loans.contract import balance_today, contracts_of
@@ -49,7 +55,8 @@ class DefaultPremium(Frozen):
     years: list[DefaultYear]
     paths: int
     converged: bool
-    """False when the path limit came before the target error. The errors are right either way."""
+    """False when the target error is beyond the path limit. The errors are right either way."""
+    warnings: list[str]
 
 
 def _sampler(request: DefaultRequest) -> Sampler:
@@ -67,7 +74,10 @@ def _run_slice(request: DefaultRequest, number: int) -> Sample:
         lifetime, yearly = model.losses(contracts, model.scenario(brownian))
         return np.concatenate([lifetime, yearly.reshape(-1, BLOCK)])
 
-    return _sampler(request).draw(number, quantities, lambda means: _premium_bp(means).std_error)
+    def std_error_bp(means: Array) -> float:
+        return _premium_bp(means).std_error if are_resolved(means[:, LOSS_VALUE]) else math.inf
+
+    return _sampler(request).draw(number, quantities, std_error_bp)
 
 
 def _slice_count(request: DefaultRequest, samples: Sequence[Sample]) -> int:
@@ -93,7 +103,26 @@ def _merge(request: DefaultRequest, samples: Sequence[Sample]) -> DefaultPremium
         years=_years(yearly),
         paths=sum(sample.paths for sample in samples),
         converged=request.simulation.is_met(premium_bp.std_error),
+        warnings=[*_rarity_warnings(loss), *income_warnings(request)],
     )
+
+
+def _rarity_warnings(losses: Array) -> list[str]:
+    if are_resolved(losses):
+        return []
+    if not losses.any():
+        return ["No path has a loss. Its chance may be too small for these paths, rather than 0."]
+    return ["Few paths have a loss, so the errors may be too small. Raise simulation.paths."]
+
+
+def income_warnings(request: DefaultRequest) -> list[str]:
+    payments = 12 * payment_today(request.loan) * balance_today(request.loan)
+    if (request.borrower.annual_income or math.inf) >= payments:
+        return []
+    return [
+        f"borrower.annual_income is below the payments of {payments:,.2f} a year, so the household"
+        " soon sells or defaults. It should be yearly, and in the currency of the principal."
+    ]
 
 
 def _years(yearly: Array) -> list[DefaultYear]:

@@ -138,6 +138,13 @@ def test_a_floor_that_pays_for_everything_leaves_no_margin_to_find():
         solved(loan=ARM | {"min_rate": 0.2, "max_rate": 0.3})
 
 
+def test_a_margin_that_the_floor_makes_negative_has_a_warning():
+    result = solved(loan=ARM | {"min_rate": 0.095})
+    assert result.margin.value < 0
+    assert "check min_rate" in result.warnings[0]
+    assert solved().warnings == []
+
+
 def test_a_ceiling_below_the_costs_fails_the_job(service):
     job = service.submit(changed(BASE, loan={"max_rate": 0.08}), "arm-margin", wait=30).json()
     assert (job["status"], job.get("result")) == ("failed", None)

@@ -184,10 +184,32 @@ def test_zero_and_negative_rates_price_like_their_neighbours(rate, terms):
     assert premium(rate) == pytest.approx(premium(rate + 1e-5), rel=0.01)
 
 
-def test_a_target_out_of_reach_stops_at_the_path_limit(monkeypatch):
-    monkeypatch.setattr(default_model, "MAX_PATHS", 1 << 18)
+def test_a_target_out_of_reach_is_given_up_early():
     result = priced(loan=ARM | {"term_months": 72}, simulation={"target_std_error": 1e-6})
     assert (result.paths, result.converged) == (1 << 18, False)
+
+
+@pytest.mark.parametrize(("needed", "run"), [(20, 20), (40, 32), (65, 4)])
+def test_only_a_target_near_the_path_limit_is_pursued_that_far(needed, run):
+    assert default_model.slices_within_limit(needed, [1 << 16]) == run
+
+
+def test_a_run_does_not_stop_on_the_low_error_of_rare_defaults():
+    result = priced(loan=ARM | {"principal": 75}, simulation={})
+    assert result.premium_bp.std_error < 0.05 * result.premium_bp.value
+    assert result.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"loan": ARM | {"principal": 70}}, "Few paths have a loss"),
+        ({"loan": ARM | {"principal": 10}}, "No path has a loss"),
+        ({"borrower": {"annual_income": 3}}, "below the payments of 10.89 a year"),
+    ],
+)
+def test_a_doubtful_premium_has_a_warning(changes, warning):
+    assert warning in priced(**changes).warnings[-1]
 
 
 @pytest.mark.parametrize(

@@ -28,12 +28,18 @@ def _world(segments, vintages):
 
 def _job_seconds(service, kind, request):
     """From the first byte sent to the result."""
-    body, answers = json.dumps(request), []
-    post = {"url": f"/v1/jobs/{kind}", "content": body, "headers": {"Prefer": "wait=30"}}
-    taken = seconds(lambda: answers.append(service.http.post(**post)))
-    assert answers[0].headers["X-Cache"] == "miss"
-    assert answers[0].json()["result"].get("converged", True)
-    return taken
+    body = json.dumps(request)
+
+    def run():
+        response = service.http.post(f"/v1/jobs/{kind}", content=body)
+        assert response.headers["X-Cache"] == "miss"
+        job = response.json()
+        while not job.get("finished_at"):
+            job = service.job(job["id"], wait=30)
+        assert job["status"] == "succeeded"
+        assert job["result"].get("converged", True)
+
+    return seconds(run)
 
 
 def _fit_seconds(service, world):

@@ -1,7 +1,10 @@
 import itertools
+import os
+import shutil
 
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
 from app.jobs.examples.arm import ARM_VALUATION
 from tests.support.service import OTHER_SERVER, Service, changed
@@ -33,3 +36,13 @@ def new_request():
     return lambda **simulation: changed(
         ARM_VALUATION, simulation={"seed": next(_seeds), **simulation}
     )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not for the whole session: Playwright's event loop would be in the way of other tests'."""
+    chromium = shutil.which("chromium") or shutil.which("google-chrome")
+    if not chromium and not os.environ.get("MORTGAGE_PRICER_TEST_BROWSER"):
+        pytest.skip("no Chromium on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])

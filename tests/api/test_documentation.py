@@ -1,10 +1,7 @@
 import json
-import os
 import re
-import shutil
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from app.jobs.kinds import KINDS
 from app.settings import ENV_PREFIX, Settings
@@ -37,13 +34,9 @@ def test_every_setting_is_documented():
     assert [name for name in Settings.model_fields if ENV_PREFIX + name.upper() not in manual] == []
 
 
-def test_the_api_docs_run_a_quote_without_leaving_the_service(service):
-    chromium = shutil.which("chromium") or shutil.which("google-chrome")
-    if not chromium and not os.environ.get("MORTGAGE_PRICER_TEST_BROWSER"):
-        pytest.skip("no Chromium on PATH")
+def test_the_api_docs_run_a_quote_without_leaving_the_service(service, browser):
     requested = []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
+    with browser.new_page() as page:
         page.on("request", lambda request: requested.append(request.url))
         page.goto(f"{service.url}/docs")
         page.get_by_text(KINDS["cwm"].summary).click()

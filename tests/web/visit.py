@@ -1,0 +1,115 @@
+"""A person at a browser, and what both pages' tests ask of a page."""
+
+import csv
+import re
+
+from playwright.sync_api import expect
+
+TIMEOUT_MS = 60_000
+PHONE = {"width": 390, "height": 844}
+DESK = {"width": 1440, "height": 900}
+
+_UNLABELLED = """() => [...document.querySelectorAll("input, select, textarea")]
+    .filter((field) => !field.labels.length && !field.ariaLabel).map((field) => field.outerHTML)"""
+
+# WCAG 2's contrast ratio, of each visible text against the nearest opaque background behind it.
+_FAINT_TEXT = """() => {
+    const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
+    const linear = (c) => ((c /= 255) <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4);
+    const light = ([r, g, b]) => 0.2126 * linear(r) + 0.7152 * linear(g) + 0.0722 * linear(b);
+    const behind = (element) => {
+        const colour = channels(getComputedStyle(element).backgroundColor);
+        return colour.length === 3 ? colour : behind(element.parentElement);
+    };
+    const hasText = (e) => [...e.childNodes].some((n) => n.nodeType === 3 && n.data.trim());
+    const isFaint = (element) => {
+        const pair = [channels(getComputedStyle(element).color), behind(element)].map(light);
+        return (Math.max(...pair) + 0.05) / (Math.min(...pair) + 0.05) < 4.5;
+    };
+    return [...document.querySelectorAll("body *:not(.skip)")]
+        .filter((e) => e.checkVisibility() && hasText(e) && isFaint(e)).map((e) => e.textContent);
+}"""
+
+
+class Visitor:
+    """Each `open` is a browser of its own, with nothing remembered."""
+
+    def __init__(self, browser, url):
+        self._browser, self._url = browser, url
+        self._contexts, self._errors, self._expected = [], [], []
+        self.requested = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for context in self._contexts:
+            context.close()
+        unexpected = [e for e in self._errors if not any(text in e for text in self._expected)]
+        assert unexpected == []
+        ours = (f"{self._url}/", f"blob:{self._url}/")
+        assert [url for url in self.requested if not url.startswith(ours)] == []
+
+    def expect_failures(self, *texts):
+        """The browser itself logs each failed request, however well the page handles it."""
+        self._expected += texts
+
+    def open(self, address="/", *, charts=False, viewport=DESK):
+        """Without `charts`, the chart library never arrives, which spares a second."""
+        # A spinner that turns would keep a core busy.
+        options = {"base_url": self._url, "viewport": viewport, "reduced_motion": "reduce"}
+        context = self._browser.new_context(**options)
+        self._contexts.append(context)
+        context.set_default_timeout(TIMEOUT_MS)
+        context.on("request", lambda request: self.requested.append(request.url))
+        context.on("console", self._hear)
+        context.on("weberror", lambda failure: self._errors.append(str(failure.error)))
+        if not charts:
+            context.route("**/plotly.min.js", lambda _: None)
+        page = context.new_page()
+        go(page, address)
+        return page
+
+    def _hear(self, message):
+        if message.type in ("error", "warning"):
+            self._errors.append(message.text)
+
+
+def go(page, address):
+    page.goto(address, wait_until="domcontentloaded")
+
+
+def field(page, label):
+    return page.get_by_label(label, exact=True)
+
+
+def press(scope, name):
+    scope.get_by_role("button", name=name).click()
+
+
+def offer(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
+def csv_file(name, text):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+
+
+def downloaded_rows(page, button):
+    with page.expect_download() as download:
+        button.click()
+    with download.value.path().open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_for_charts(page):
+    expect(page.locator(".chart").first).to_be_visible()
+    expect(page.locator(".chart:not(:has(.main-svg .trace))")).to_have_count(0)
+
+
+def check_usable(page):
+    """Nothing scrolls sideways, every field has a label, and all text is readable."""
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    assert page.evaluate(_UNLABELLED) == []
+    assert page.evaluate(_FAINT_TEXT) == []
+    assert not re.search(r"NaN|undefined|\[object|Infinity", page.locator("main").inner_text())

@@ -61,6 +61,8 @@ def _read_vary(given: object) -> Vary:
 
 
 def _hint(name: str) -> str:
+    if name.lower().removeprefix("loan.") in ("ltv", "loan_to_value"):
+        return "vary principal or home_value, whose ratio it is"
     nearest = get_close_matches(name[:80].lower(), _BARE_NAMES, n=1)
     return f"did you mean {nearest[0]}?" if nearest else f"use one of {', '.join(_FIELDS)}"
 

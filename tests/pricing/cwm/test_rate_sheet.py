@@ -48,3 +48,8 @@ def test_a_varied_field_may_be_left_out_of_its_section():
     request = RateSheetRequest(loan=CWM["loan"], prepayment=CWM["prepayment"], vary=vary)
     [point] = draw_rate_sheet(request).points
     assert point["spread_bp"] == quote_cwm(CwmRequest(**CWM)).spread_bp
+
+
+def test_the_loan_to_value_ratio_is_varied_through_the_principal():
+    with pytest.raises(ValueError, match="vary principal or home_value"):
+        RateSheetRequest(**CWM, vary={"loan_to_value": [0.8, 0.9]})

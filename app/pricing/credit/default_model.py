@@ -20,7 +20,7 @@ from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.rate_model import MONTH, Array, semiannual
 
 _PAYMENTS_AN_INCOME = 4  # As in Hendershott (1985), Table 4.
-_RESOLVED = 0.05  # The relative error within which enough paths default to measure that error.
+_RESOLVED = 0.03  # The relative error within which enough paths default to measure that error.
 _MORTGAGE_TENOR_MONTHS = 60  # Fixed mortgage rates move with the yield of this tenor.
 
 

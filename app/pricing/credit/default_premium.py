@@ -60,7 +60,7 @@ class DefaultPremium(Frozen):
 
 
 def _sampler(request: DefaultRequest) -> Sampler:
-    return sampler_of(request, valuations=1)
+    return sampler_of(request, valuations=2)
 
 
 def _premium_bp(means: Array) -> Estimate:

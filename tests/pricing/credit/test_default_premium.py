@@ -195,8 +195,8 @@ def test_only_a_target_near_the_path_limit_is_pursued_that_far(needed, run):
 
 
 def test_a_run_does_not_stop_on_the_low_error_of_rare_defaults():
-    result = priced(loan=ARM | {"principal": 75}, simulation={})
-    assert result.premium_bp.std_error < 0.05 * result.premium_bp.value
+    result = priced(loan=ARM | {"principal": 80}, simulation={})
+    assert result.premium_bp.std_error < 0.03 * result.premium_bp.value < 0.5
     assert result.warnings == []
 
 

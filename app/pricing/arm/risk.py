@@ -13,6 +13,8 @@ from app.pricing.arm.sampling import Sample, Sampler, jackknife, pooled
 from app.pricing.arm.valuation import ValuationRequest
 from app.pricing.arm.valuer import Valuer, path_work
 from app.pricing.fields import Estimate, Frozen
+from app.pricing.loans.contract import contracts_of
+from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.moves import FACTORS, KEY_TENORS, Move, Moves
 from app.pricing.markets.rate_model import Array
 from app.pricing.slices import SlicedPricer
@@ -81,6 +83,28 @@ def _has_curve(request: RiskRequest) -> bool:
     return request.market.model == "hull_white"
 
 
+def _unrounded(loan: ArmLoan) -> ArmLoan:
+    """With the rounding's mean effect in its place.
+
+    A small move crosses a whole number of rounding steps, so on steady rates a difference of
+    rounded prices would depend on where the steps happen to fall.
+    """
+    if loan.rounding is None or loan.margin is None:
+        return loan
+    step = loan.rounding.step
+    bias = {"nearest": 0, "up": step / 2, "down": -step / 2}[loan.rounding.mode]
+    terms = {"rounding": None, "margin": loan.margin + bias}
+    if (loan.min_rate_change or 0) <= step:  # The rounding left it nothing to do.
+        terms["min_rate_change"] = None
+    return loan.model_copy(update=terms)
+
+
+def _has_read_its_index(loan: ArmLoan) -> bool:
+    """Whether the next reset's look-back date has passed."""
+    lookback = contracts_of(loan)[0]["lookback_months"]
+    return any(made - loan.age_months < lookback for made in loan.resets_to_come[:1])
+
+
 def _sampler(request: RiskRequest) -> Sampler:
     valuations = 7 + 2 * len(KEY_TENORS) * _has_curve(request)
     bond_months = sum(bond.months for bond in request.hedge_bonds or ())
@@ -89,9 +113,11 @@ def _sampler(request: RiskRequest) -> Sampler:
 
 
 def _run_slice(request: RiskRequest, number: int) -> Sample:
-    simulate, loan = request.simulator(request.months), Valuer(request.loan, request)
+    simulate, as_written = request.simulator(request.months), Valuer(request.loan, request)
+    loan = Valuer(_unrounded(request.loan), request)
     instruments = [loan, *(bond.valuer(request) for bond in request.hedge_bonds or ())]
     moves = Moves(request.market, request.months, request.loan.index_tenor_months or 0)
+    holds_index = _has_read_its_index(request.loan)
     factors, parallel = moves.factors(_FACTOR_MOVE), moves.parallel(_PARALLEL_MOVE)
     key_rates = moves.key_rates(_KEY_RATE_MOVE).values() if _has_curve(request) else ()
 
@@ -99,9 +125,11 @@ def _run_slice(request: RiskRequest, number: int) -> Sample:
         rates = simulate(brownian)
 
         def both_ways(move: Move, valuers: Sequence[Valuer]) -> tuple[Array, Array]:
+            sides = move.up(brownian, rates), move.down(brownian, rates)
+            if holds_index:
+                sides = sides[0].opening_as(rates), sides[1].opening_as(rates)
             up, down = (
-                np.concatenate([value(moved, rates).prices for value in valuers])
-                for moved in (move.up(brownian, rates), move.down(brownian, rates))
+                np.concatenate([value(moved, rates).prices for value in valuers]) for moved in sides
             )
             return (up - down) / move.span, up + down
 
@@ -111,6 +139,8 @@ def _run_slice(request: RiskRequest, number: int) -> Sample:
         slope, total = both_ways(parallel, [loan])
         curvature = (total - 2 * prices[0]) / _PARALLEL_MOVE**2
         by_tenor = [both_ways(move, [loan])[0] for move in key_rates]
+        if request.loan.rounding:
+            own[_PRICE] = as_written(rates).prices[0]
         return np.concatenate([own, slope, curvature, *bonds, *by_tenor])
 
     return _sampler(request).draw(number, quantities, _worst_error)
@@ -118,7 +148,7 @@ def _run_slice(request: RiskRequest, number: int) -> Sample:
 
 def _relative(means: Array, price: int, columns: Sequence[int], sign: int = 1) -> list[Estimate]:
     """Derivatives over a price. For a rate, that is also percent for one point."""
-    return jackknife(means, lambda rows: sign * rows[:, columns] / rows[:, [price]])
+    return jackknife(means, lambda rows: sign * rows[:, columns] / rows[:, [price]] + 0.0)
 
 
 def _price(means: Array, column: int) -> Estimate:

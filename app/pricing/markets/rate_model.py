@@ -24,6 +24,10 @@ class RatePaths(NamedTuple):
     index_rate: Array
     """The zero-coupon yield of the index's tenor as the month opens."""
 
+    def opening_as(self, other: "RatePaths") -> "RatePaths":
+        """With the other's index today."""
+        return self._replace(index_rate=np.vstack([other.index_rate[:1], self.index_rate[1:]]))
+
 
 # From a block of Brownian levels, most important factor first.
 Simulator = Callable[[NDArray[np.float32]], RatePaths]

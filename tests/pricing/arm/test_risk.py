@@ -43,10 +43,12 @@ def test_a_fixed_rate_loans_durations_are_those_of_its_payments():
     assert result.hedge is None
 
 
-def test_duration_is_that_of_the_model_fitted_again_to_shifted_curves():
+@pytest.mark.parametrize("rounding", [None, {"step": 0.00125}])
+def test_duration_is_that_of_the_model_fitted_again_to_shifted_curves(rounding):
+    loan = ValuationRequest(**ARM_ON_HULL_WHITE).loan.model_dump()
     request = changed(
-        ARM_ON_HULL_WHITE,
-        loan={"index_at_origination": 0.05},
+        ARM_ON_HULL_WHITE | {"loan": loan},
+        loan={"index_at_origination": 0.05, "rounding": rounding},
         prepayment={"model": "proportional_hazard", "beta": 30},
         market={"curve": {"zero_rates": ZEROS}},
         simulation=FEW,
@@ -56,7 +58,11 @@ def test_duration_is_that_of_the_model_fitted_again_to_shifted_curves():
         for by in (-0.0025, 0.0025)
     )
     result = risk(request)
-    assert result.duration.value == pytest.approx((down - up) / 0.005 / price(request), rel=1e-6)
+    assert result.price.value == pytest.approx(price(request), rel=1e-9)
+    assert result.duration.value == pytest.approx(
+        (down - up) / 0.005 / result.price.value,
+        abs=result.duration.std_error if rounding else 1e-6,
+    )
     key_rates = result.key_rate_durations.values()
     error = math.hypot(*(each.std_error for each in key_rates))
     assert sum(each.value for each in key_rates) == pytest.approx(
@@ -137,3 +143,30 @@ def test_without_volatility_there_is_no_variance_to_remove():
     result = follow(ARM_ON_HULL_WHITE, 32, **still)
     assert result.variance_reduction is None
     assert result.hedged.std_dev.value == pytest.approx(0, abs=1e-9)
+
+
+def steady(loan, flat_rate=0.05):
+    market = {"curve": {"flat_rate": flat_rate}, "volatility": 0}
+    request = {"loan": {"principal": 1, **loan}, "market": ARM_ON_HULL_WHITE["market"] | market}
+    return risk(request, simulation={"paths": 32})
+
+
+@pytest.mark.parametrize("flat_rate", [0.0503, 0.0506])
+@pytest.mark.parametrize("mode", ["nearest", "up"])
+def test_on_steady_rates_risk_does_not_depend_on_where_rounding_steps_fall(flat_rate, mode):
+    loan = {"initial_rate": 0.065, "margin": 0.0275, "reset_months": 6}
+    rounding = {"rounding": {"step": 0.00125, "mode": mode}, "min_rate_change": 0.00125}
+    rounded, plain = steady(loan | rounding, flat_rate), steady(loan, flat_rate)
+    assert rounded.price.value != pytest.approx(plain.price.value, abs=0.05)
+    assert rounded.sensitivities.short_rate.value == pytest.approx(
+        plain.sensitivities.short_rate.value, rel=0.03
+    )
+    key_rates = sum(each.value for each in rounded.key_rate_durations.values())
+    assert key_rates == pytest.approx(rounded.duration.value, rel=1e-3)
+
+
+@pytest.mark.parametrize(("lookback_days", "years_fixed"), [(0, 0), (45, 0.5)])
+def test_a_rate_whose_index_is_already_read_does_not_follow_the_market(lookback_days, years_fixed):
+    loan = {"initial_rate": 0.05, "margin": 0, "reset_months": 6, "age_months": 6}
+    result = steady(loan | {"lookback_days": lookback_days})
+    assert result.duration.value == pytest.approx(years_fixed, abs=0.06)

@@ -16,7 +16,7 @@ from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.rate_model import MONTH
 from app.pricing.slices import SlicedPricer
 
-_SLICE_DATES = 60
+_SLICE_DATES = 30  # About a second, for the longest loans that reset monthly.
 _PRINCIPAL = 1e12  # So that rounding to the cent does not show.
 _LIMITS = ("first_cap", "periodic_cap", "max_rate", "min_rate", "payment_cap")
 

@@ -78,6 +78,6 @@ class PriceSearch:
         sides = max(value - self.step * 1e-5, self.low), min(value + self.step * 1e-5, self.high)
         before, after = (self.at(side) + offset for side in sides)
         return (
-            f"No {self.name} gives a price of {target:g}. At a {self.name} of {value:.6g} the price"
+            f"No {self.name} gives a price of {target:g}. Where it is {value:.6g} the price"
             f" jumps from {before:.3f} to {after:.3f}, as a rounded rate moves to its next step."
         )

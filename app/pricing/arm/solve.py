@@ -6,8 +6,9 @@ pilot's miss there corrects the answer.
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +29,7 @@ from app.pricing.slices import SlicedPricer
 
 MAX_TARGETS = 25
 _PILOT_SCRAMBLINGS = 8
-_USUAL_MARGIN = 0.0275
+_USUAL_MARGIN, _USUAL_RATE, _USUAL_BETA = 0.0275, 0.06, 40.0
 
 
 class _Range(NamedTuple):
@@ -45,6 +46,15 @@ _RANGES = {
 }
 
 
+def _usual_start(name: str, terms: dict[str, Any]) -> Any:
+    if name != "initial_rate":
+        return _USUAL_MARGIN if name == "margin" else _USUAL_BETA
+    with suppress(ValidationError):
+        ceiling = TermSheet.model_validate(terms | {name: _USUAL_RATE}).max_rate
+        return _USUAL_RATE if ceiling is None else min(_USUAL_RATE, ceiling)
+    return _USUAL_RATE
+
+
 class SolveRequest(Assumptions):
     """A valuation request, one of whose terms is sought. Its given value starts the search."""
 
@@ -56,12 +66,23 @@ class SolveRequest(Assumptions):
     ] = Field(default=[100.0])
     """Per 100 of balance. Several make a ladder of rates and points."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _start_somewhere(cls, given: Any) -> Any:
+        """The term that is sought may be left out."""
+        name = given.get("solve_for") if isinstance(given, dict) else None
+        section = "prepayment" if name == "beta" else "loan"
+        terms = given.get(section) if name in ("margin", "initial_rate", "beta") else None
+        if not isinstance(terms, dict) or terms.get(name) is not None:
+            return given
+        if name == "beta" and terms.get("model") != "proportional_hazard":
+            return given
+        return given | {section: terms | {name: _usual_start(str(name), terms)}}
+
     @model_validator(mode="after")
     def _settle(self) -> Self:
         if self.solve_for == "beta" and self.prepayment.model != "proportional_hazard":
             raise invalid("solve_for", "can be beta only with proportional_hazard prepayment")
-        if self.solve_for == "margin" and self.loan.margin is None:
-            self.__dict__["loan"] = self.loan.model_copy(update={"margin": _USUAL_MARGIN})
         variation = Variation(ValuationRequest, self)
         loan = variation.checked({}).loan
         if self.solve_for == "margin" and not loan.resets_to_come:

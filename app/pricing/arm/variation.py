@@ -12,8 +12,15 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, Validati
 
 from app.pricing.errors import invalid
 from app.pricing.fields import Frozen, as_fraction
-from app.pricing.loans.shorthand import amended, with_defaults
-from app.pricing.loans.terms import ArmLoan, TermSheet
+from app.pricing.loans.shorthand import (
+    AGENCY_TERMS,
+    Rounding,
+    Terms,
+    amended,
+    spelled_out,
+    with_defaults,
+)
+from app.pricing.loans.terms import ArmLoan, PaymentCap, TermSheet
 
 MAX_POINTS = 1000
 
@@ -21,15 +28,19 @@ Point = TypeVar("Point", bound=BaseModel)
 Scalar = bool | int | float | str | None
 Changes = Mapping[str, Scalar]
 
-# Null takes these away, even where a product would fill them in.
+# What null takes away, even where a product would fill it in.
 _REMOVABLE = {
-    "periodic_cap": "periodic_cap",
-    "lifetime_cap": "max_rate",
-    "max_rate": "max_rate",
-    "min_rate": "min_rate",
-    "index_floor": "index_floor",
-    "rounding": "rounding",
+    "caps": ("first_cap", "periodic_cap", "max_rate"),
+    "lifetime_cap": ("max_rate",),
+} | {
+    name: (name,)
+    for name in ("first_cap", "periodic_cap", "max_rate", "min_rate", "index_floor", "rounding")
 }
+# A loan need not have these for them to be varied, but then a bare `rate` does not mean one.
+_OPTIONAL_PATHS = [
+    *(("loan", "payment_cap", name) for name in PaymentCap.model_fields),
+    *(("loan", "rounding", name) for name in Rounding.model_fields),
+]
 
 
 def _one_spelling(given: object) -> object:
@@ -85,17 +96,17 @@ class Variation(Generic[Point]):
         for name, value in changes.items():
             section, *inner = self.path(name)
             if section == "loan":
-                held = on_loan.get(inner[0], getattr(fields["loan"], inner[0]))
+                held = on_loan.get(inner[0], self._part(inner[0]) if inner[1:] else None)
                 on_loan[inner[0]] = _replaced(held, inner[1:], value)
             else:
                 fields[section] = _replaced(fields[section], inner, value)
-        loan = amended(dict(fields["loan"]), on_loan)
-        point = self._point.model_validate(fields | {"loan": loan})
-        removed = [_REMOVABLE[n] for n, new in on_loan.items() if new is None and n in _REMOVABLE]
-        if removed and loan.get("product"):
-            loan = dict(dict(point)["loan"]) | dict.fromkeys(removed)
-            return self._point.model_validate(fields | {"loan": loan})
-        return point
+        loan = _changed_loan(dict(fields["loan"]), on_loan)
+        return self._point.model_validate(fields | {"loan": loan})
+
+    def _part(self, name: str) -> Any:
+        """The loan's own, or else its product's."""
+        loan: TermSheet = self._written["loan"]
+        return getattr(loan, name) or (loan.product and AGENCY_TERMS.get(name))
 
     def checked(self, changes: Changes, field: str = "vary") -> Point:
         """For a validator: blames the request's own field, or else the change."""
@@ -126,7 +137,8 @@ class Variation(Generic[Point]):
     def path(self, name: str) -> tuple[str, ...]:
         """A name is the end of a dotted path; the shortest path that it ends is meant."""
         parts = tuple(name.split("."))
-        if found := [path for path in self._paths if path[-len(parts) :] == parts]:
+        paths = self._paths + (_OPTIONAL_PATHS if parts[1:] else [])
+        if found := [path for path in paths if path[-len(parts) :] == parts]:
             return min(found, key=len)
         nearest = get_close_matches(name.lower(), [path[-1] for path in self._paths], n=1)
         hint = f"; did you mean {nearest[0]}?" if nearest else ""
@@ -138,6 +150,20 @@ class Variation(Generic[Point]):
         except ValidationError as error:
             return first_fault(error)
         return None
+
+
+def _changed_loan(written: Mapping[str, Any], changes: Mapping[str, Any]) -> Terms:
+    loan = amended(written, changes)
+    removed = [name for name, new in changes.items() if new is None and name in _REMOVABLE]
+    if removed and loan.get("product"):
+        # A product would fill in what is absent, so these are infinite while it is spelled out.
+        gone = {term for name in removed for term in _REMOVABLE[name]}
+        for name in changes.keys() - {*removed, "caps"}:
+            gone -= set(_REMOVABLE.get(name, ()))
+        with suppress(ValueError):  # Validation says what is wrong.
+            terms = spelled_out(dict(TermSheet(**loan)) | dict.fromkeys(gone, math.inf))
+            return {name: value for name, value in terms.items() if value != math.inf}
+    return loan
 
 
 def _paths_in(fields: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:

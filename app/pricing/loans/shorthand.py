@@ -37,10 +37,10 @@ Caps = Annotated[
     WithJsonSchema({"type": "string", "pattern": _CAPS_PATTERN}),
 ]
 
-_AGENCY = {"lookback_days": 45, "rounding": Rounding(step=0.00125)}
-_SOFR = {**_AGENCY, "reset_months": 6, "index_tenor_months": 1, "index_floor": 0.0}
+AGENCY_TERMS = {"lookback_days": 45, "rounding": Rounding(step=0.00125)}
+_SOFR = {**AGENCY_TERMS, "reset_months": 6, "index_tenor_months": 1, "index_floor": 0.0}
 _TREASURY = {
-    **_AGENCY,
+    **AGENCY_TERMS,
     "reset_months": 12,
     "index_tenor_months": 12,
     "index_compounding": "semiannual",
@@ -79,6 +79,9 @@ def amended(written: Mapping[str, Any], changes: Mapping[str, Any]) -> Terms:
     """A term sheet with some terms replaced, and with nothing left that contradicts them."""
     terms = {name: value for name, value in written.items() if value is not None}
     limits = {*_CAP_NAMES, "max_rate"}
+    if "caps" in changes and changes.keys() & limits:
+        others = {name: new for name, new in changes.items() if name != "caps"}
+        return amended(amended(written, {"caps": changes["caps"]}), others)
     if "caps" in changes:
         terms = {name: value for name, value in terms.items() if name not in limits}
     elif "caps" in terms and changes.keys() & limits:

@@ -105,3 +105,17 @@ def test_a_target_inside_a_jump_is_not_met():
 def test_a_term_that_the_request_does_not_have_is_refused(request_, name, words):
     with pytest.raises(ValidationError, match=words):
         SolveRequest(**request_, solve_for=name)
+
+
+@pytest.mark.parametrize("name", SECTIONS)
+def test_the_term_that_is_sought_may_be_left_out(name):
+    request = changed(ARM_VALUATION, simulation={"paths": 1024})
+    [given] = solve(request, name, 100)
+    del request[SECTIONS[name]][name]
+    [found] = solve(request, name, 100)
+    assert found.solution.value == pytest.approx(given.solution.value, abs=given.solution.std_error)
+
+
+def test_an_absent_initial_rate_starts_below_the_ceiling():
+    loan = {"principal": 1, "margin": 0.01, "max_rate": "4%"}
+    assert SolveRequest(**ARM_VALUATION | {"loan": loan}, solve_for="initial_rate").start == 0.04

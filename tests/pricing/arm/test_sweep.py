@@ -77,6 +77,31 @@ def test_terms_that_follow_another_move_with_it():
 def test_null_takes_a_products_limit_away():
     [loan] = loans({"max_rate": [None]}, product="5/6", initial_rate=0.06, margin=0.03)
     assert (loan.max_rate, loan.periodic_cap) == (None, 0.01)
+    terms = {"initial_rate": 0.06, "margin": 0.03}
+    [loan] = loans({"first_cap": [None]}, product="7/6", **terms)
+    assert loan.first_cap == loan.periodic_cap == 0.01
+    for product in ({"product": "7/6"}, {"product": "5/1", "caps": "2/2/5"}):
+        [loan] = loans({"caps": [None]}, **product, **terms)
+        assert (loan.first_cap, loan.periodic_cap, loan.max_rate) == (None, None, None)
+    [loan] = loans({"periodic_cap": [None]}, product="5/1", periodic_cap=0.02, **terms)
+    assert (loan.first_cap, loan.periodic_cap, loan.fixed_months) == (None, None, 60)
+
+
+def test_a_cap_varied_beside_the_shorthand_overrides_it():
+    terms = {"product": "7/6", "initial_rate": 0.06, "margin": 0.03}
+    found = loans({"caps": ["3/2/4", None], "lifetime_cap": [0.06, None]}, **terms)
+    assert [(loan.first_cap, loan.periodic_cap, loan.max_rate) for loan in found] == [
+        (0.03, 0.02, 0.12),
+        (0.03, 0.02, None),
+        (None, None, 0.12),
+        (None, None, None),
+    ]
+
+
+def test_a_field_of_a_term_that_the_loan_did_not_spell_out_can_be_varied():
+    vary = {"rounding.mode": ["up"], "payment_cap.rate": [0.05]}
+    [loan] = loans(vary, product="7/6", initial_rate=0.06, margin=0.03)
+    assert (loan.rounding.step, loan.rounding.mode, loan.payment_cap.rate) == (0.00125, "up", 0.05)
 
 
 @pytest.mark.parametrize("name", ["max_rate", "periodic_cap"])
@@ -96,6 +121,7 @@ def test_spellings_of_one_sweep_hash_alike_and_survive_storage(name):
         ({"initial_rate": [0.15]}, "vary.initial_rate", "ceiling of 14% is below"),
         ({"long_rate": [-1]}, "vary.long_rate", "market.long_rate: must be between"),
         ({"beta": [1], "prepayment.beta": [2]}, "vary", "twice"),
+        ({"rate": [0.05]}, "vary.rate", "not a term"),
         ({"seed": [1]}, "vary.seed", "not a term"),
         ({"max_rate": [[0.1]]}, "vary.max_rate.0", "must be a number"),
         ({"max_rate": [0.2] * 40, "margin": [0.01] * 40}, "vary", "1,600 points"),

@@ -90,7 +90,11 @@ export function drawMargin({ margin, parts, base_rate, required_rate }) {
     totals: { marker: { color: "#14213a" } },
     connector: { line: { color: "#aab3c2", width: 1 } },
   };
-  const layout = { x: { ...PLAIN, showgrid: true }, y: { autorange: "reversed", showgrid: false } };
+  const layout = {
+    x: { ...PLAIN, showgrid: true },
+    y: { autorange: "reversed", showgrid: false },
+    margin: { l: 8, r: 40, t: 8, b: 8 },
+  };
   return [
     tiles(
       ["Required margin", estimate(margin, UNITS.rate), "Over the index"],

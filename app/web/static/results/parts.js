@@ -10,7 +10,7 @@ const MOST_CATEGORY_TICKS = 12;
 
 export const PERCENT = { tickformat: ".2~%", hoverformat: ".3~%" };
 export const PLAIN = { tickformat: ",.3~f", hoverformat: ",.2f" };
-export const MONEY = { tickformat: "~s", hoverformat: ",.0f" };
+export const MONEY = { exponentformat: "B", hoverformat: ",.0f" };
 export const MONTHS = { type: "date", hoverformat: "%b %Y" };
 
 export function card(title, remark, ...content) {

@@ -72,7 +72,7 @@ class Risk(Frozen):
     convexity: Estimate
     """Effective, in years squared: the second derivative in that rise, over the price."""
     key_rate_durations: dict[str, Estimate] | None
-    """By tenor of the zero curve; they add up to the duration. Null in a market with no curve."""
+    """By tenor of the zero curve; their sum is near the duration. Null without a curve."""
     hedge: Hedge | None
     paths: int
     converged: bool

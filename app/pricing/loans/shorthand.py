@@ -25,8 +25,14 @@ class Rounding(Frozen):
     """At `nearest`, a tie goes up."""
 
 
+def _is_readable(caps: object) -> bool:
+    if not (isinstance(caps, str) and re.match(_CAPS_PATTERN, caps)):
+        return False
+    return max(map(float, caps.split("/"))) <= _MAX_POINTS
+
+
 def _readable_caps(caps: str) -> str:
-    if not re.match(_CAPS_PATTERN, caps) or max(map(float, caps.split("/"))) > _MAX_POINTS:
+    if not _is_readable(caps):
         raise ValueError(f'must be caps of up to {_MAX_POINTS} points, such as "2/1/5" or "2/6"')
     return caps
 
@@ -84,7 +90,7 @@ def amended(written: Mapping[str, Any], changes: Mapping[str, Any]) -> Terms:
         return amended(amended(written, {"caps": changes["caps"]}), others)
     if "caps" in changes:
         terms = {name: value for name, value in terms.items() if name not in limits}
-    elif "caps" in terms and changes.keys() & limits:
+    elif _is_readable(terms.get("caps")) and changes.keys() & limits:
         caps = _caps_terms(shorthand := terms.pop("caps"))
         if shorthand.count("/") == 1 and "product" not in terms:
             del caps["first_cap"]  # "2/6" has no first cap of its own.

@@ -122,6 +122,8 @@ def test_spellings_of_one_sweep_hash_alike_and_survive_storage(name):
         ({"long_rate": [-1]}, "vary.long_rate", "market.long_rate: must be between"),
         ({"beta": [1], "prepayment.beta": [2]}, "vary", "twice"),
         ({"rate": [0.05]}, "vary.rate", "not a term"),
+        ({"caps": [5], "max_rate": [None]}, "vary.caps", "valid string"),
+        ({"caps": ["x/y"], "max_rate": [0.12]}, "vary.caps", "such as"),
         ({"seed": [1]}, "vary.seed", "not a term"),
         ({"max_rate": [[0.1]]}, "vary.max_rate.0", "must be a number"),
         ({"max_rate": [0.2] * 40, "margin": [0.01] * 40}, "vary", "1,600 points"),

@@ -44,6 +44,7 @@ class _Worker:
         self._running: tuple[str, int] | None = None
         self._heartbeats_in_slice = 0
         self._is_connected: bool | None = None
+        self._connected_at = 0.0
 
     def start(self) -> None:
         self._engine.start()
@@ -52,9 +53,9 @@ class _Worker:
         try:
             self._upkeep.worker_seen(self._name)
             self._keep_claim()
-            self._upkeep.sweep(grace_seconds=self._settings.upgrade_grace_seconds)
             if not self._is_connected:
                 self._report_connection()
+            self._sweep()
         except RedisError as error:
             if self._is_connected is not False:
                 log.warning("Redis is unavailable; waiting for it. %s", redis_fault(error))
@@ -84,11 +85,17 @@ class _Worker:
                 log.error("A slice is stuck.", extra=with_fields(job_id=running[0]))
                 sys.exit(1)
 
+    def _sweep(self) -> None:
+        """After an outage every other version's workers look long gone, until they are back too."""
+        grace = self._settings.upgrade_grace_seconds
+        has_watched = time.monotonic() - self._connected_at >= grace
+        self._upkeep.sweep(grace_seconds=grace if has_watched else sys.maxsize)
+
     def _report_connection(self) -> None:
         if may_evict_jobs(self._redis):
             log.warning("Redis may evict accepted jobs: change its maxmemory-policy from allkeys.")
         log.info("The worker is ready.")
-        self._is_connected = True
+        self._is_connected, self._connected_at = True, time.monotonic()
 
 
 def main() -> None:

@@ -21,7 +21,7 @@ from app.api.waiting import seconds_to_wait
 from app.jobs.kinds import JOB_KINDS
 from app.jobs.kinds.kind import JobKind
 from app.jobs.records import Job, JobPage, Status
-from app.jobs.store import StoredJob
+from app.jobs.store import LaterFormatError, StoredJob
 
 Found = TypeVar("Found")
 
@@ -138,7 +138,8 @@ def get_job_result_csv(job_id: JobId, store: Store) -> Response:
     summary, result_json = _found(store.get(job_id))
     if result_json is None:
         raise ApiError(409, f"The job has no result: its status is {summary.status}.")
-    kind = JOB_KINDS[summary.kind]
+    if (kind := JOB_KINDS.get(summary.kind)) is None:
+        raise LaterFormatError
     return csv_download(kind.table, result_json, f"{kind.name}-{summary.id}", kind.long_list)
 
 

@@ -65,12 +65,20 @@ end
 
 local commands = {}
 
+-- The status of a job that needs no new run. Under a volatile policy Redis may have evicted a long
+-- result and kept its record.
+function commands.standing(id)
+  local job = read(id)
+  local has_result = job.status == 'succeeded' and (redis.call('HSTRLEN', record(id), 'result') > 0
+    or redis.call('EXISTS', list('result', id)) == 1)
+  return (job.is_live or has_result) and job.status
+end
+
 -- Returns 1 when a new run is to start, 0 when one is under way or has succeeded, and -1 when
 -- too many jobs are unfinished.
 function commands.submit(id, format, kind, model_version, request, slices, queue, long_request,
     batches, most_unfinished)
-  local job = read(id)
-  local needs_no_run = job.is_live or job.status == 'succeeded'
+  local needs_no_run = commands.standing(id)
   if needs_no_run or redis.call('ZCARD', active) >= tonumber(most_unfinished) then
     discard(long_request, batches)
     return needs_no_run and 0 or -1
@@ -81,7 +89,7 @@ function commands.submit(id, format, kind, model_version, request, slices, queue
   redis.call('SET', prefix .. 'newest', created_at)
   adopt(long_request, list('request', id))
   adopt(batches, list('batches', id))
-  redis.call('DEL', record(id), work(id))
+  redis.call('UNLINK', record(id), work(id), list('result', id))
   for _, status in ipairs(STATUSES) do redis.call('ZREM', index(kind, status), id) end
   redis.call('HSET', record(id), 'format', format, 'kind', kind, 'model_version', model_version,
     'request', request, 'status', 'queued', 'progress', 0, 'created_at', created_at,
@@ -92,10 +100,12 @@ function commands.submit(id, format, kind, model_version, request, slices, queue
 end
 
 -- Returns nothing when the slice needs no worker: a duplicate, or part of a job that has ended.
-function commands.claim(id, number, lease, model_version)
-  local job = read(id, 'model_version', 'slices', 'done', 'worked', 'queue', 'sent_at')
+function commands.claim(id, number, lease, model_version, format)
+  local job = read(id, 'format', 'model_version', 'slices', 'done', 'worked', 'queue', 'sent_at')
   if not job.is_live or tonumber(number) >= tonumber(job.slices) then return nil end
-  if job.model_version ~= model_version then return nil end
+  if job.model_version ~= model_version or tonumber(job.format) > tonumber(format) then
+    return nil
+  end
   -- A stored slice is claimed again when its worker died before it could merge the job.
   local is_stored = redis.call('HEXISTS', work(id), 'part:' .. number)
   if is_stored == 1 and job.done ~= job.slices then return nil end
@@ -165,12 +175,13 @@ function commands.finish(id, status, retention_seconds, channel, long_result, ..
   local job = read(id)
   if not job.is_live then return discard(long_result) end
   check_whole(long_result)
+  -- First, since a full Redis lets a script go on once it has written: ending a job makes room.
+  redis.call('UNLINK', work(id), list('batches', id))
   adopt(long_result, list('result', id))
   move(job, status, 'finished_at', whole(now), ...)
   for _, key in ipairs({record(id), list('request', id), list('result', id)}) do
     redis.call('EXPIRE', key, retention_seconds)
   end
-  redis.call('UNLINK', work(id), list('batches', id))
   redis.call('ZREM', active, id)
   redis.call('PUBLISH', channel, id)
 end

@@ -35,7 +35,6 @@ MICROSECONDS = 1_000_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TIMES = ("created_at", "started_at", "finished_at")
 _SUMMARY_FIELDS = ("format", "kind", "status", "progress", "model_version", "error", *_TIMES)
-_NEEDS_NO_RUN = (Status.QUEUED, Status.RUNNING, Status.SUCCEEDED)
 _PARTS_A_READ = 8
 _SCRIPT = resources.files(__package__).joinpath("store.lua").read_text()
 
@@ -71,8 +70,14 @@ class JobStore:
         """The job's id, and whether this call started a run."""
         canonical = (canonical_json_in_pieces if kind.is_bulk else canonical_json)(request)
         job_id = request_hash(kind.name, canonical)
-        if self._redis.hget(_record(job_id), "status") in _NEEDS_NO_RUN:
-            return job_id, False  # The script would say so too, but only after an upload.
+        # The submit command would find a known job too, but only after an upload.
+        standing = self._run("standing", job_id)
+        is_new = not standing and self._start(job_id, kind, request, canonical)
+        if standing != Status.SUCCEEDED:  # Even if known: this may repeat a call that got a 503.
+            wait_until_logged(self._redis)
+        return job_id, is_new
+
+    def _start(self, job_id: str, kind: JobKind, request: BaseModel, canonical: str) -> bool:
         slices, batches = self._first_round(kind, request)
         queue, most = queue_for(slices, kind.is_bulk), self._admission.max_unfinished_jobs
         check_memory(self._redis, len(canonical))
@@ -85,8 +90,7 @@ class JobStore:
             )
         if outcome:
             self._queue.send(queue, job_id, range(slices))
-        wait_until_logged(self._redis)
-        return job_id, bool(outcome)
+        return bool(outcome)
 
     def _first_round(self, kind: JobKind, request: BaseModel) -> tuple[int, list[BaseModel]]:
         most, batches = self._admission.max_slices, []
@@ -110,8 +114,10 @@ class JobStore:
         return StoredJob(summary, result_json) if summary and not has_expired else None
 
     def request_json(self, job_id: str) -> str | None:
-        short = cast(str | None, self._redis.hget(_record(job_id), "request"))
-        return self._texts.read(short, "request", job_id)
+        values = cast(list[str | None], self._redis.hmget(_record(job_id), ["format", "request"]))
+        if not _is_readable(values):
+            raise LaterFormatError
+        return self._texts.read(values[1], "request", job_id)
 
     def page(
         self, kinds: Iterable[str], statuses: Sequence[Status], cursor: str | None, limit: int
@@ -134,7 +140,7 @@ class JobStore:
         )
 
     def claim(self, job_id: str, number: int) -> Claim | None:
-        claimed = self._run("claim", job_id, number, _lease(), MODEL_VERSION)
+        claimed = self._run("claim", job_id, number, _lease(), MODEL_VERSION, FORMAT)
         if not claimed:
             return None
         kind, short, deliveries, worked = claimed

@@ -5,8 +5,9 @@ import json
 import time
 
 import pytest
+from redis import RedisError
 
-from app.jobs import long_texts
+from app.jobs import admission, long_texts
 from app.jobs import store as store_module
 from app.jobs.connection import connect
 from app.jobs.kinds import JOB_KINDS
@@ -193,11 +194,43 @@ def test_a_long_result_that_lost_a_piece_is_not_stored(store, redis, submit, mon
     assert run(store, job_id, 0).summary.status == "running"
 
 
+def test_a_job_whose_long_result_was_evicted_runs_again(store, redis, submit, monkeypatch):
+    monkeypatch.setattr(long_texts, "_PIECE_LENGTH", 100)
+    job_id, request = submit()
+    result_json = run(store, job_id, 0).result_json
+    assert store.submit(KIND, request) == (job_id, False)
+    redis.delete(f"{store_module.PREFIX}result:{job_id}")
+    assert store.submit(KIND, request) == (job_id, True)
+    assert run(store, job_id, 0).result_json == result_json
+
+
+def test_a_job_is_not_accepted_on_a_second_try_either_until_it_is_on_disk(
+    store, new_request, monkeypatch
+):
+    request = KIND.request(**new_request())
+    monkeypatch.setattr(admission, "_is_log_behind", lambda _: True)
+    monkeypatch.setattr(admission, "_LOG_WAIT_SECONDS", 0)
+    for _ in range(2):
+        with pytest.raises(RedisError, match="not keeping up"):
+            store.submit(KIND, request)
+
+
+def test_a_full_redis_lets_a_job_be_cancelled_to_make_room(store, redis, submit):
+    job_id, _ = submit(2)
+    run(store, job_id, 0)
+    redis.config_set("maxmemory", 1)
+    store.cancel(job_id)
+    assert (store.get(job_id).summary.status, redis.keys("*work:*")) == ("cancelled", [])
+
+
 def test_a_record_in_a_later_format_is_not_misread(store, redis, submit):
     (later, _), (known, _) = submit(), submit()
     redis.hset(f"{store_module.PREFIX}job:{later}", "format", store_module.FORMAT + 1)
     with pytest.raises(store_module.LaterFormatError):
         store.get(later)
+    with pytest.raises(store_module.LaterFormatError):
+        store.request_json(later)
+    assert store.claim(later, 0) is None
     assert [job.id for job in store.page(JOB_KINDS, list(Status), None, 10).jobs] == [known]
 
 

@@ -4,6 +4,7 @@ import json
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
 
 import httpx
 import pytest
@@ -11,12 +12,23 @@ import pytest
 from app.client import Client
 from app.jobs.connection import connect
 from app.jobs.examples.cwm import CWM
-from app.jobs.store import PREFIX
+from app.jobs.kinds import JOB_KINDS
+from app.jobs.store import PREFIX, JobStore
 from app.pricing.arm.valuation import ValuationRequest, value_arm
 from tests.support.service import Running, Service, eventually, free_port, is_running
 
 SEVERAL_SLICES = 300_000
 MARKED_SEED = 666
+
+# The same timers in the same order, but shorter. The first test keeps the real ones.
+HURRIED = """
+        import functools, sys
+        if "workers.process" in sys.orig_argv:
+            from app.jobs import store
+            from workers import actors
+            store.LEASE_SECONDS, actors._DEAD_AFTER_MS = 2, 3000
+            store.JobStore.sweep = functools.partialmethod(store.JobStore.sweep, quiet_seconds=4)
+"""
 
 
 def undisturbed(request):
@@ -70,7 +82,7 @@ def test_an_api_killed_between_storing_and_enqueueing_loses_nothing(redis_url, n
     request = new_request()
     with Service("api", redis_url=redis_url, patch=dies) as api, pytest.raises(httpx.HTTPError):
         api.submit(request)
-    with Service("serve", workers=1, redis_url=redis_url) as service:
+    with Service("serve", workers=1, redis_url=redis_url, patch=HURRIED) as service:
         [job] = service.http.get("/v1/jobs").json()["jobs"]
         assert service.ended(job["id"])["result"] == undisturbed(request)
 
@@ -84,13 +96,13 @@ def test_a_client_waits_through_a_kill_of_every_process(tmp_path, new_request):
         first.stop(signal.SIGKILL)
         for process in filter(is_running, everyone):
             process.kill()
-        with Running("serve", **settings):
+        with Running("serve", patch=HURRIED, **settings):
             assert client.wait(job).result == undisturbed(request)
 
 
 def test_jobs_accepted_up_to_the_moment_that_redis_is_killed_all_end(tmp_path, new_request):
     requests = [new_request(paths=SEVERAL_SLICES), *(new_request(paths=64) for _ in range(20))]
-    with Service("serve", workers=1, data_dir=tmp_path) as service:
+    with Service("serve", workers=1, data_dir=tmp_path, patch=HURRIED) as service:
         server = service.ready().server()
         ids = [service.submit(request).json()["id"] for request in requests]
         server.kill()
@@ -99,7 +111,10 @@ def test_jobs_accepted_up_to_the_moment_that_redis_is_killed_all_end(tmp_path, n
 
 def test_while_redis_stalls_quotes_go_on_and_callers_are_told_to_retry(tmp_path, new_request):
     request = new_request(paths=SEVERAL_SLICES)
-    with Service("serve", workers=1, data_dir=tmp_path) as service, ThreadPoolExecutor(90) as pool:
+    with (
+        Service("serve", workers=1, data_dir=tmp_path, patch=HURRIED) as service,
+        ThreadPoolExecutor(90) as pool,
+    ):
         job_id, server = started(service.ready(), request), service.server()
         server.suspend()
         try:
@@ -110,7 +125,7 @@ def test_while_redis_stalls_quotes_go_on_and_callers_are_told_to_retry(tmp_path,
             }
             assert service.quote(CWM, "cwm")["spread_bp"] > 0
             assert "mortgage_pricer_redis_up 0" in service.http.get("/metrics").text
-            time.sleep(8)  # Past a claim's lease and a worker's heartbeat.
+            time.sleep(4)  # Past a claim's lease and a worker's heartbeat.
         finally:
             server.resume()
         assert service.ended(job_id)["result"] == undisturbed(request)
@@ -141,7 +156,7 @@ def test_a_full_redis_takes_no_new_job_and_keeps_the_old(redis_url, new_request)
 
 
 def test_a_job_that_kills_its_worker_fails_after_three_tries(tmp_path, new_request):
-    kills, other = on_marked_jobs("os.kill(os.getpid(), 9)"), new_request()
+    kills, other = HURRIED + on_marked_jobs("os.kill(os.getpid(), 9)"), new_request()
     with Service("serve", workers=1, data_dir=tmp_path, patch=kills) as service:
         poison = started(service.ready(), new_request(seed=MARKED_SEED))
         assert service.result(other) == undisturbed(other)
@@ -180,6 +195,20 @@ def test_200_identical_submissions_at_once_run_once(service, new_request):
     [job_id] = {each.json()["id"] for each in answers}
     assert service.ended(job_id)["result"] == undisturbed(request)
     assert len(eventually(lambda: slices_done(service, job_id))) == 1
+
+
+def test_a_worker_back_from_an_outage_gives_other_versions_their_grace(redis_url, new_request):
+    with connect(redis_url, 5) as redis:
+        store, kind = JobStore(redis, 60), JOB_KINDS["arm-valuation"]
+        job_id, _ = store.submit(kind, kind.request(**new_request()))
+        redis.hset(f"{PREFIX}job:{job_id}", mapping={"model_version": "old", "sent_at": 1})
+        redis.zadd(f"{PREFIX}active", {job_id: 1})
+        with Running("worker", workers=1, redis_url=redis_url, upgrade_grace_seconds=2) as worker:
+            eventually(lambda: store.get(job_id).summary.error, 180)
+            ready = next(line for line in worker.output.splitlines() if "is ready" in line)
+        ready_at = datetime.fromisoformat(json.loads(ready)["time"])
+        waited = store.get(job_id).summary.finished_at - ready_at
+    assert waited.total_seconds() >= 2
 
 
 def test_in_a_rolling_upgrade_each_version_works_on_its_own_jobs(redis_url, new_request):

@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import select
+import sys
 import threading
 import time
 import traceback
@@ -101,8 +102,15 @@ def configure_logging() -> None:
     _writer.start()
     logging.basicConfig(level=logging.INFO, handlers=[_JsonHandler()])
     logging.captureWarnings(True)
+    sys.excepthook = lambda _type, error, _traceback: _log_crash(error)
+    threading.excepthook = lambda crash: _log_crash(crash.exc_value)
     for library in ("dramatiq", "httpx", "uvicorn"):
         logging.getLogger(library).setLevel(logging.WARNING)
+
+
+def _log_crash(error: BaseException | None) -> None:
+    """Python's own report is not JSON, and has the exception's text."""
+    logging.getLogger(__name__).critical("An exception was not handled.", exc_info=error)
 
 
 def log_request(fields: dict[str, Any]) -> None:

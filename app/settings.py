@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from redis.connection import parse_url
+from redis import ConnectionPool, RedisError
 
 ENV_PREFIX = "MORTGAGE_PRICER_"
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -59,7 +59,7 @@ class Settings(BaseSettings):
     def _as_list(cls, given: object) -> object:
         if not isinstance(given, str):
             return given
-        is_json = given.lstrip().startswith('["')
+        is_json = re.match(r'\s*\[\s*["\]]', given)
         entries = json.loads(given) if is_json else given.replace(",", " ").split()
         if not entries:  # Most likely a secret that failed to expand, which must not open the door.
             raise ValueError("lists nothing: give entries with commas between them, or unset it")
@@ -83,8 +83,14 @@ class Settings(BaseSettings):
     @field_validator("redis_url")
     @classmethod
     def _is_redis_url(cls, url: str | None) -> str | None:
-        if url is not None:
-            parse_url(url)
+        try:
+            if url is not None:
+                ConnectionPool.from_url(url).make_connection()  # It does not connect.
+        except (ValueError, TypeError, RedisError):  # Their text may quote the password.
+            raise ValueError(
+                "must be a redis://, rediss:// or unix:// URL, with its password percent-encoded"
+                " and only options that redis-py knows"
+            ) from None
         return url
 
     def required_redis_url(self) -> str:

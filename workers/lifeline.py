@@ -22,7 +22,8 @@ def terminate_with_supervisor() -> None:
 
 def _run(command: list[str]) -> int:
     # The program inherits open files, and so shares any lock that the supervisor passed down.
-    program = subprocess.Popen(command, stdin=subprocess.DEVNULL, close_fds=False)
+    # What it writes is loan data, which the umask keeps private in a folder that is not.
+    program = subprocess.Popen(command, stdin=subprocess.DEVNULL, close_fds=False, umask=0o077)
     signal.signal(signal.SIGTERM, lambda *_: program.terminate())
     terminate_with_supervisor()
     return program.wait()

@@ -43,7 +43,8 @@ def read_in_child(read: Reader, file: IO[bytes], options: Options) -> bytes:
     reader = f"{read.__module__}:{read.__name__}"
     command = [sys.executable, "-P", "-m", __name__, reader, options.model_dump_json()]
     try:
-        child = subprocess.run(command, stdin=file, stdout=subprocess.PIPE, timeout=_MAX_SECONDS)
+        # A traceback may quote the file, so standard error stays out of the service's log.
+        child = subprocess.run(command, stdin=file, capture_output=True, timeout=_MAX_SECONDS)
     except subprocess.TimeoutExpired:
         raise FileTooLarge(f"takes more than {_MAX_SECONDS} seconds to read: split it") from None
     if refusal := {_UNREADABLE: UnreadableFile, _TOO_LARGE: FileTooLarge}.get(child.returncode):

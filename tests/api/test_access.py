@@ -4,6 +4,7 @@ import json
 import shutil
 import socket
 import subprocess
+import sys
 import threading
 
 import httpx
@@ -12,6 +13,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from app.client import Client, ServiceError
 from app.jobs.examples.cwm import CWM
+from app.settings import Settings
 from tests.support.service import (
     Service,
     changed,
@@ -116,6 +118,13 @@ def test_it_does_not_start_open_by_mistake(tmp_path, settings, said):
     assert (finished.returncode, said in finished.stderr) == (1, True)
 
 
+def test_the_brackets_of_a_json_list_are_never_taken_for_keys():
+    keys = Settings(api_keys=f'[ "{OLD_KEY}", "{NEW_KEY}" ]').api_keys
+    assert [key.get_secret_value() for key in keys] == [OLD_KEY, NEW_KEY]
+    with pytest.raises(ValueError, match="lists nothing"):
+        Settings(api_keys="[]")
+
+
 def test_only_listed_origins_may_call_from_a_browser(service, stranger):
     def allowed(http, origin):
         asks = {
@@ -140,6 +149,11 @@ def test_work_past_a_limit_is_refused(guarded, new_request):
     assert "100 slices" in refusal(guarded.submit(new_request(paths=10_000_000)))
     assert "4 points" in refusal(guarded.http.post("/v1/quotes/cwm-rate-sheet", json=CWM | grid))
     assert "4 levels" in refusal(guarded.submit({"loan": [[[[]]]]}))
+
+
+def test_a_panel_of_bad_rows_is_refused_at_the_first(guarded):
+    errors = guarded.submit({"panel": [{}] * 1000}, "reset-response-fit").json()["errors"]
+    assert {each["field"].split(".")[1] for each in errors} == {"0"}
 
 
 def test_a_full_queue_takes_no_new_job_and_the_client_waits_for_room(
@@ -216,6 +230,14 @@ def test_logs_are_json_with_ids_and_hold_no_key_or_loan(guarded, stranger, new_r
     [entry] = [each for each in entries if each.get("request_id") == "los-17"]
     assert (entry["job_id"], entry["status"]) == (response.json()["id"], 202)
     assert not any(secret in guarded.output for secret in (OLD_KEY, NEW_KEY, "7654321"))
+
+
+@pytest.mark.parametrize("crash", ["int(text)", "Thread(target=int, args=[text]).start()"])
+def test_a_crash_is_logged_as_json_without_its_text(crash):
+    program = "from threading import Thread; from app.logs import *; configure_logging()"
+    command = [sys.executable, "-c", f"{program}; text = 'loan 7654321'; {crash}"]
+    log = subprocess.run(command, capture_output=True, text=True).stderr
+    assert (json.loads(log)["exception"], "7654321" in log) == ("ValueError", False)
 
 
 def test_redis_with_a_password_over_tls(tmp_path, new_request):

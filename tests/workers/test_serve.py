@@ -7,7 +7,15 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.jobs.examples.cwm import CWM
-from tests.support.service import Running, Service, eventually, is_running, run_command
+from tests.support.service import (
+    OTHER_SERVER,
+    Running,
+    Service,
+    eventually,
+    is_running,
+    run_command,
+)
+from workers.embedded import embedded_redis
 
 
 @pytest.mark.parametrize(
@@ -115,7 +123,19 @@ def test_damaged_data_is_reported_and_left_alone(tmp_path):
         (["api"], "--redis-url"),
         (["worker"], "--redis-url"),
         (["api", "--redis-url", "x"], "redis://"),
+        (["api", "--redis-url", "unix://absent?timeot=1"], "options"),
     ],
 )
 def test_a_half_needs_a_redis_url(arguments, said):
     assert said in refusal(*arguments)
+
+
+def test_a_password_that_breaks_its_url_is_not_printed():
+    said = refusal("api", "--redis-url", "redis://:s3cret/x@127.0.0.1")
+    assert ("percent-encoded" in said, "s3cret" in said) == (True, False)
+
+
+def test_stored_jobs_are_private_even_in_a_folder_that_is_not(tmp_path):
+    tmp_path.chmod(0o755)
+    with embedded_redis(tmp_path, OTHER_SERVER):
+        assert {path.stat().st_mode & 0o077 for path in tmp_path.rglob("*")} == {0}

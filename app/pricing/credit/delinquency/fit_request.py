@@ -17,7 +17,8 @@ _REPEATS_NAMED = 20
 class ResetFitRequest(Frozen):
     """A vintage panel to split into maturation, environment, vintage quality and reset response."""
 
-    panel: Annotated[list[PanelRow], Field(min_length=1, max_length=MAX_CELLS)]
+    # An error for every field of every row would take seconds and gigabytes.
+    panel: Annotated[list[PanelRow], Field(min_length=1, max_length=MAX_CELLS, fail_fast=True)]
     """Monthly or quarterly, in any order, with any gaps."""
     shocks: Annotated[list[Shock], Field(max_length=25)] | None = None
     """The relative shocks to report a response for. Absent: each segment's smallest, middle and

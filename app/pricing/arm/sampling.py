@@ -132,14 +132,19 @@ def pooled(samples: Sequence[Sample]) -> Array:
 
 
 def estimate(replicates: Array) -> Estimate:
-    std_error = replicates.std(ddof=1) / math.sqrt(len(replicates))
-    return Estimate(value=replicates.mean(), std_error=std_error)
+    # NumPy's mean and std cost several times as much on so few values, and a tape needs millions.
+    count = len(replicates)
+    mean = replicates.sum() / count
+    variance = np.square(replicates - mean).sum() / (count - 1)
+    return Estimate(value=mean, std_error=math.sqrt(variance) / math.sqrt(count))
 
 
 def ratio_estimate(numerators: Array, denominators: Array) -> Estimate:
     """The ratio of two means, with its error by the delta method."""
-    ratio = numerators.mean() / denominators.mean()
-    residuals = (numerators - ratio * denominators) / denominators.mean()
+    count = len(denominators)
+    denominator = denominators.sum() / count
+    ratio = numerators.sum() / count / denominator
+    residuals = (numerators - ratio * denominators) / denominator
     return Estimate(value=ratio, std_error=estimate(residuals).std_error)
 
 

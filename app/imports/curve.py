@@ -16,7 +16,15 @@ from app.imports.options import DateOrder, Options
 from app.imports.report import Imported, UnreadableFile, listed, quoted, rows_named
 from app.imports.series import value_column
 from app.imports.table import Column, Header, Layout, Table, read_table
-from app.imports.units import RATE_UNITS, UNIT_NAMES, as_fraction, given_unit, open_unit
+from app.imports.units import (
+    RATE_UNITS,
+    SLIP,
+    UNIT_NAMES,
+    as_fraction,
+    given_unit,
+    is_slip,
+    open_unit,
+)
 from app.pricing.markets.curve import Curve
 
 MAX_ROWS = 100_000
@@ -55,7 +63,8 @@ def import_curve(content: bytes, options: Options) -> CurveImport:
     by_tenor = [(tenor, column) for column in table.columns if (tenor := _tenor(column.heading))]
     tenors = None if by_tenor else _tenor_column(table)
     others = [c for c in table.columns if c is not tenors and not _tenor(c.heading)]
-    dates = next(filter(_holds_dates, others), None)
+    dated = list(filter(_holds_dates, others))
+    dates = next((c for c in dated if not (tenors and _holds_maturities(c, tenors))), None)
     others = [column for column in others if column is not dates]
     candidates = [column for column in others if not _names_tenors(column.heading)]
     yields = [column for _, column in by_tenor] or [value_column(table, candidates or others)]
@@ -106,6 +115,12 @@ def _tenor_column(table: Table) -> Column:
 
 def _holds_dates(column: Column) -> bool:
     return "date" in words(column.heading) or any(map(is_date, column.cells[:20]))
+
+
+def _holds_maturities(dates: Column, tenors: Column) -> bool:
+    """A date for each tenor says when it ends, and not which day's curve it is on."""
+    pairs = set(zip(dates.cells, tenors.cells, strict=True))
+    return 1 < len(pairs) == len(set(dates.cells)) == len(set(tenors.cells))
 
 
 def _keep_one_day(table: Table, column: Column, yields: list[Column]) -> datetime.date:
@@ -195,7 +210,22 @@ def _rates(table: Table, points: list[_Point]) -> dict[str, float]:
         rate = as_fraction(number.value, number.unit or unit)
         if rates.setdefault(point.tenor, rate) != rate:
             raise UnreadableFile(f"has two different yields for {point.tenor}: keep one")
+    return _without_slips(table, rates, {point.tenor: point for point in numbers})
+
+
+def _without_slips(
+    table: Table, rates: dict[str, float], points: dict[str, _Point]
+) -> dict[str, float]:
+    tenors = sorted(rates, key=_months)
+    threes = zip(tenors, tenors[1:], tenors[2:], strict=False)
+    for slip in [three[1] for three in threes if is_slip(*(rates[tenor] for tenor in three))]:
+        table.reject(points[slip].row, points[slip].column.name, SLIP)
+        del rates[slip]
     return rates
+
+
+def _months(tenor: str) -> float:
+    return float(tenor[:-1]) * _MONTHS_IN[tenor[-1]]
 
 
 def _unit(table: Table, bare: dict[_Point, float]) -> str:
@@ -216,7 +246,7 @@ def _unit_by_size(bare: dict[_Point, float]) -> str:
     low, high = _USUAL_FRACTIONS
     small = [abs(value) for value in bare.values() if low <= value <= high]
     if len(small) == len(bare):
-        if any(float(point.tenor[:-1]) * _MONTHS_IN[point.tenor[-1]] >= 60 for point in bare):
+        if any(_months(point.tenor) >= 60 for point in bare):
             return "decimal"  # Only short rates have all stood so near zero.
     # A few values far above all the rest may be percentages mistyped among fractions.
     elif 2 * len(small) <= len(bare) or abs(bare[largest]) < 40 * max(small):
@@ -239,4 +269,5 @@ def _curve(table: Table, rates: dict[str, float], yields: list[Column]) -> Curve
         return Curve.model_validate({name: rates})
     except ValidationError as error:
         fault = first_fault(error)
-        raise UnreadableFile(str(fault), fault.field) from None
+        advice = "If the yields' unit was misread, add ?unit=percent, decimal or bp"
+        raise UnreadableFile(f"{fault}. {advice}", fault.field) from None

@@ -13,7 +13,7 @@ _UNITS = {
     "bp": "bp bps",
     "decimal": "decimal fraction",
     "years": "year years yr yrs",
-    "months": "month months mo mos mth mths",
+    "months": "month months mo mth",
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _FILLERS = frozenset(["in", "of", "the", "at", "usd", "eur", "gbp", "pts", "points"])
@@ -35,6 +35,14 @@ _ABBREVIATIONS = {
     "reset": "adj adjustment",
     "first": "1st",
     "date": "dt",
+    "rate": "rt",
+    "gross": "grs",
+    "margin": "mgn marg",
+    "subsequent": "subseq subs",
+    "ceiling": "ceil",
+    "months": "mos mths",
+    "absolute": "abs",
+    "relative": "rel",
 }
 _IN_FULL = {short: word for word, shorts in _ABBREVIATIONS.items() for short in shorts.split()}
 
@@ -79,5 +87,14 @@ class Vocabulary:
     def field(self, heading: str) -> str | None:
         if key(heading) in self._ignored:
             return None
+        # "Balance (original)" and "Cap - Life" put the adjective last.
+        reversed_parts = " ".join(reversed(re.split("[(,:-]", heading, maxsplit=1)))
+        return self._spelled(heading) or self._spelled(reversed_parts)
+
+    def is_unknown(self, heading: str) -> bool:
+        """It names no field, and the caller has not asked to leave it out."""
+        return key(heading) not in self._ignored and not self.field(heading)
+
+    def _spelled(self, heading: str) -> str | None:
         without_unit = "".join(w for w in words(heading) if w not in _UNIT_OF and w not in _FILLERS)
         return self._fields.get(key(heading)) or self._fields.get(without_unit)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from pydantic import ValidationError
 
 from app.imports.cells import Cell
-from app.imports.headings import Vocabulary
+from app.imports.headings import Vocabulary, key
 from app.imports.report import BadValue, UnreadableFile, listed, quoted
 from app.imports.table import Column, Header, Table
 
@@ -26,18 +26,16 @@ def header_finder(
     return find
 
 
-def columns_by_field(
-    table: Table, vocabulary: Vocabulary, required: Required, first_wins: Collection[str] = ()
-) -> dict[str, Column]:
+def columns_by_field(table: Table, vocabulary: Vocabulary, required: Required) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     for column in table.columns:
         field = str(vocabulary.field(column.heading))
         rival = columns.setdefault(field, column)
         if rival is column:
             continue
-        if not rival.distinct():
+        if not rival.distinct() or (field == "id" and _id_rank(column) > _id_rank(rival)):
             columns[field], column = column, rival
-        elif field not in first_wins and column.distinct() and column.cells != rival.cells:
+        elif field != "id" and column.distinct() and column.cells != rival.cells:
             message = f"and {rival} both give {field}, and differ: leave one out with ?ignore="
             raise UnreadableFile(message + column.name, column.name)
         table.other_headings.append(column.heading)
@@ -47,6 +45,11 @@ def columns_by_field(
     read_as = (f"{column} as {field}" for field, column in columns.items())
     table.notes.append(f"Columns read: {', '.join(read_as)}.")
     return columns
+
+
+def _id_rank(column: Column) -> tuple[bool, bool]:
+    """A tape may have several ids. The loan's own is better than an account's or a reference."""
+    return bool(column.distinct()), "loan" in key(column.heading)
 
 
 def missing_column(table: Table, field: str) -> UnreadableFile:
@@ -60,4 +63,6 @@ def first_fault(error: ValidationError) -> BadValue:
     context = fault.get("ctx", {})
     path = [*map(str, fault["loc"]), *([context["field"]] if "field" in context else [])]
     message = str(context.get("error") or fault["msg"].replace("Input should", "must", 1))
+    # The advice to write a fraction suits JSON, and would be wrong in a column of percent.
+    message = message.partition("; for ")[0]
     return BadValue(".".join(path), "is required" if fault["type"] == "missing" else message)

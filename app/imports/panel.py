@@ -39,7 +39,7 @@ def import_panel(content: bytes, options: Options) -> PanelImport:
     vocabulary = Vocabulary(_SPELLINGS, options)
     expected = f"header with the columns {', '.join(_REQUIRED)}"
     layout = Layout(
-        header_finder(vocabulary, _REQUIRED), expected, MAX_CELLS, wants=vocabulary.field
+        header_finder(vocabulary, _REQUIRED), expected, MAX_CELLS, field_of=vocabulary.field
     )
     table = read_table(content, options, layout)
     if len(table.row_numbers) > MAX_CELLS:

@@ -1,6 +1,7 @@
 """A dated series, such as an index's history or a house price index."""
 
 import datetime
+import itertools
 import re
 import statistics
 from collections.abc import Callable
@@ -14,9 +15,11 @@ from app.imports.report import Imported, UnreadableFile, listed
 from app.imports.table import Column, Header, Layout, Table, read_table
 from app.imports.units import (
     RATE_UNITS,
+    SLIP,
     UNIT_NAMES,
     as_fraction,
     given_unit,
+    is_slip,
     numbers_in,
     open_unit,
 )
@@ -61,8 +64,9 @@ def import_series(content: bytes, options: Options) -> SeriesImport:
 
 
 def _is_observation(row: list[Cell]) -> bool:
-    place = next((place for place, cell in enumerate(row) if is_date(cell)), None)
-    return place is not None and any(map(readings, row[:place] + row[place + 1 :]))
+    dates = (place for place, cell in enumerate(row) if is_date(cell))
+    # A first "date" may be a value such as 45000.
+    return any(any(map(readings, row[:at] + row[at + 1 :])) for at in itertools.islice(dates, 2))
 
 
 def _find_header(rows: list[list[Cell]]) -> Header | None:
@@ -142,6 +146,12 @@ def _observed(table: Table, dates: Column, values: Column) -> dict[datetime.date
                 table.reject(one, dates.name, f"{day} has a different value in row {other}")
         elif earlier[0] != row:
             table.note_row(row, "skipped as a repeat of an earlier row.")
+    in_order = [first[day] for day in sorted(first)]
+    for (_, before), (row, number), (_, after) in zip(
+        in_order, in_order[1:], in_order[2:], strict=False
+    ):
+        if is_slip(before, number, after):
+            table.reject(row, values.name, SLIP)
     return {day: number for day, (row, number) in first.items() if row not in table.rejected}
 
 
@@ -186,7 +196,9 @@ def _unit(table: Table, column: Column, numbers: list[Number]) -> tuple[str, str
             raise open_unit(column, large, ["bp", "level"], alone=False)
         return "level", "from the size of its values"
     for pattern, decimals in _FRED_DECIMALS.items():
-        if re.fullmatch(pattern, column.heading) and all(round(s, decimals) == s for s in sizes):
+        if re.fullmatch(pattern, column.heading.upper()) and all(
+            round(s, decimals) == s for s in sizes
+        ):
             return "percent", "as FRED publishes it"
     if large > _LARGEST_FRACTION:
         return "percent", "from the size of its values (else add ?unit=level)"

@@ -53,8 +53,8 @@ class Layout:
     """Completes "has no ...", for a file in which no header is found."""
     max_rows: int
     row_name: str = "rows"
-    wants: Callable[[str], object] = lambda _: True
-    """Whether to keep a heading's cells."""
+    field_of: Callable[[str], str | None] | None = None
+    """For a table whose columns are known by their headings. Only those are kept."""
 
 
 @dataclass(eq=False)
@@ -140,6 +140,8 @@ def read_table(content: bytes, options: Options, layout: Layout) -> Table:
         number, cells = top[header.position]
         headings = list(map(str, cells))
         table.notes.append(f"Read as {grid.description}, with the header in row {number}.")
+        if layout.field_of and header.position and top[header.position - 1][0] == number - 1:
+            headings = list(_with_row_above(headings, before[-2], layout.field_of))
     if others := [quoted(other.sheet) for other in grids if other.sheet != grid.sheet]:
         table.notes.append(f"Sheets not read: {listed(others)}.")
     _fill(table, headings, itertools.islice(grid.rows(), header.position + 1, None), layout)
@@ -148,6 +150,23 @@ def read_table(content: bytes, options: Options, layout: Layout) -> Table:
         fault = "".join(f": row {r.row} {r.message}" for r in list(table.rejected.values())[:1])
         raise UnreadableFile(f"has a header but no rows to read under it{fault}")
     return table
+
+
+def _with_row_above(
+    headings: list[str], above: list[Cell], field_of: Callable[[str], str | None]
+) -> Iterator[str]:
+    """Joins "Original" over "Balance", and a merged "Caps" over "Initial", "Periodic", "Life"."""
+    is_title = not any(above[1:])
+    group = ""
+    for heading, over in zip(headings, itertools.chain(above, itertools.repeat("")), strict=False):
+        group = str(over) or group
+        word = group if over or not field_of(heading) else ""
+        joined = (f"{word} {heading}".strip(), f"{heading} {word.rstrip('sS')}".strip())
+        yield (
+            heading
+            if is_title or not (heading or over)
+            else next(filter(field_of, joined), heading)
+        )
 
 
 def too_many_rows(layout: Layout) -> FileTooLarge:
@@ -222,7 +241,7 @@ def _fill(table: Table, headings: list[str], rows: Iterator[Row], layout: Layout
     kept = {
         place: Column(heading or f"column {place + 1}", unit=stated_unit(heading))
         for place, heading in enumerate(headings)
-        if layout.wants(heading) and key(heading) not in ignored
+        if (not layout.field_of or layout.field_of(heading)) and key(heading) not in ignored
     }
     table.columns = list(kept.values())
     table.other_headings = [h for place, h in enumerate(headings) if h and place not in kept]

@@ -13,6 +13,7 @@ from app.imports.report import UnreadableFile
 from app.imports.table import Column, Table
 
 RATE_UNITS = {"percent": -2, "decimal": 0, "bp": -4}
+SLIP = "is a hundredth of the rates on either side: is it a fraction among percentages?"
 UNIT_NAMES = {
     "percent": "percent",
     "decimal": "decimal fractions",
@@ -128,6 +129,11 @@ def _rate_unit(
     if len(best) == 1 or ("percent" in best and abs(largest) >= 0.4):
         return best[0], "from the size of its values"
     raise open_unit(column, largest, best[:2])
+
+
+def is_slip(before: float, rate: float, after: float) -> bool:
+    """Whether a rate is a hundredth of both its neighbours: a fraction among percentages."""
+    return all(other > 0.005 and 0.007 < rate / other < 0.014 for other in (before, after))
 
 
 def _period(cell: Cell) -> Number:

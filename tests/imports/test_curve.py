@@ -76,3 +76,14 @@ def test_the_treasurys_download_imports_unchanged():
     assert list(result.curve.par_yields.values()) == pytest.approx(
         [float(y) / 100 for y in printed]
     )
+
+
+def test_maturity_dates_do_not_pick_a_day():
+    content = "Tenor,End Date,Yield\n6M,2024-04-10,5.57\n2Y,2025-10-10,4.96\n10Y,2033-10-10,4.66"
+    result = read(import_curve, content)
+    assert (result.curve.par_yields, result.date) == (YIELDS, None)
+
+
+def test_a_fraction_between_two_percentages_is_rejected():
+    result = read(import_curve, "Tenor,Yield\n6M,5.57\n2Y,4.96\n10Y,4.66\n1Y,0.0537")
+    assert (result.curve.par_yields, faults(result)) == (YIELDS, [(5, "Yield")])

@@ -135,3 +135,13 @@ def test_a_fred_download_imports_unchanged(name, unit):
     expected = {each["date"]: each["value"] for each in public_series(name, unit) if each["value"]}
     assert dict(pairs(result)) == pytest.approx(expected, rel=1e-12)
     assert result.rejected == []
+
+
+def test_a_fraction_among_percentages_is_rejected():
+    assert faults(read(import_series, dated(DAYS, values=(4.79, 0.048, 4.81)))) == [(3, "Rate")]
+    assert faults(read(import_series, dated(DAYS, values=(1.55, 0.09, 4.3)))) == []
+
+
+def test_values_that_could_be_serial_dates_may_come_first():
+    result = read(import_series, "Price,Date\n45000,2023-01-01\n46000,2023-02-01")
+    assert pairs(result) == [("2023-01-01", 45000), ("2023-02-01", 46000)]

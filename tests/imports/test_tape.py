@@ -276,3 +276,82 @@ def test_every_row_is_a_valid_loan_or_is_accounted_for(columns):
     except UnreadableFile:
         return
     assert len(result.rejected or loans_in(result)) == 1
+
+
+@pytest.mark.parametrize(
+    ("columns", "terms"),
+    [
+        ({"Product": "7 Yr ARM", "Reset": "12"}, {"fixed_months": 84}),
+        ({"Product": "6 Mo LIBOR ARM"}, {"reset_months": 6}),
+        ({"Product": "1 Yr ARM"}, {}),
+        ({"Product": "Conforming 15-yr"}, {"term_months": 180}),
+        ({"Subseq. Cap": "1", "Cap - Life": "5"}, {"periodic_cap": 0.01, "lifetime_cap": 0.05}),
+        ({"Life Cap (abs)": "8"}, {"max_rate": 0.08}),
+        ({"Life Cap (over start)": "10"}, {"lifetime_cap": 0.1}),
+        ({"lifetime_cap": "8"}, {"lifetime_cap": 0.08}),
+        ({"Cap Rate": "7.2"}, {}),
+    ],
+)
+def test_a_name_or_a_heading_gives_what_it_says(columns, terms):
+    assert is_the_loan(read(import_tape, tape(columns)), **terms)
+
+
+def test_a_product_with_a_fixed_period_alone_is_not_a_one_year_arm():
+    assert faults(read(import_tape, tape({"Product": "5 Year ARM"}))) == [(2, "reset_months")]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Loan,Current,Note,Gross,Initial,Periodic,Life\nID,Balance,Rate,Margin,Cap,Cap,Cap",
+        ",,Rates,,Caps,,\nLoan ID,UPB,Note Rate,Margin,Initial,Periodic,Life",
+    ],
+)
+def test_a_header_may_take_two_rows(header):
+    assert is_the_loan(read(import_tape, f"{header}\n1,100000,6.5,2.75,5,2,6"), caps="5/2/6")
+
+
+@pytest.mark.parametrize(
+    ("ids", "is_total"),
+    [("A1 A2 2", True), ("A1 A2 Portfolio", True), ("0 1 2", False), ("Ash Elm Oak", False)],
+)
+def test_a_last_row_that_sums_the_balances_is_a_total_unless_it_has_an_id(ids, is_total):
+    rows = zip(ids.split(), (100, 200, 300), [6.5] * 3, strict=True)
+    result = read(import_tape, delimited([["ID", "UPB", "Rate"], *rows]))
+    assert len(result.loans) == 3 - is_total
+    assert is_noted(result, "Row 4", "sums the balances")
+
+
+def test_a_cap_under_an_unknown_heading_is_asked_about():
+    content = tape({"Rate Cap": "2"})
+    assert "?column=Rate Cap:FIELD" in refusal(import_tape, content)
+    named = read(import_tape, content, column=["Rate Cap:periodic_cap"])
+    assert is_the_loan(named, periodic_cap=0.02)
+    assert is_the_loan(read(import_tape, content, ignore=["Rate Cap"]))
+    assert is_the_loan(read(import_tape, tape({"Caps": "2/6", "Cap Type": "A"})), caps="2/6")
+
+
+def test_a_loan_type_that_says_nothing_does_not_make_a_fixed_rate_loan():
+    content = tape({"Margin": None, "Spread": "2.75", "Loan Type": "Conventional"})
+    assert refusal(import_tape, content).startswith("margin: has no column")
+    assert is_the_loan(read(import_tape, content, ignore=["Spread"]), **FIXED)
+
+
+def test_the_loans_own_id_is_preferred():
+    result = read(import_tape, "Account,Loan ID,UPB,Rate\nRetail,01,100,6\nRetail,02,100,6")
+    assert [loan["id"] for loan in result.loans] == ["01", "02"]
+
+
+def test_a_rise_among_ceilings_is_rejected():
+    columns = {"Note Rate": ["6.5", "6", "3", "1"], "Life Cap": ["11.5", "11", "5", "6"]}
+    assert faults(read(import_tape, tape(columns))) == [(4, "Life Cap")]
+
+
+def test_a_life_cap_below_the_current_rate_is_a_rise():
+    result = read(import_tape, tape({"Original Rate": "3", "Age": "70", "Life Cap": "5"}))
+    assert loans_in(result)[0].max_rate == 0.08
+
+
+def test_a_column_of_percent_gets_no_advice_to_write_a_fraction():
+    [rejected] = read(import_tape, tape({"Note Rate": ["6.5", "6", "65"]})).rejected
+    assert rejected.message.endswith("40%)")

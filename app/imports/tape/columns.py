@@ -6,10 +6,12 @@ from typing import Any
 
 from app.imports.cells import Cell
 from app.imports.dates import on_firsts_of_months, read_dates
-from app.imports.headings import words
+from app.imports.headings import key, words
+from app.imports.named_columns import missing_column
 from app.imports.numbers import read_amounts
-from app.imports.report import listed, quoted
+from app.imports.report import UnreadableFile, listed, quoted, shortened
 from app.imports.table import Column, Table
+from app.imports.tape.life_cap import Values
 from app.imports.tape.shorthand import read_caps, read_products
 from app.imports.units import Usual, UsualPeriod, read_months, read_rates
 
@@ -55,16 +57,20 @@ SPELLINGS = {
     "loan_type": "type, mortgage type",
     "caps": "cap structure, rate caps, arm caps, caps structure",
     "first_cap": "initial cap, initial rate cap, first reset cap, initial reset cap,"
-    " first rate cap, initial periodic cap, initial interest rate cap, first change cap",
+    " first rate cap, initial periodic cap, initial interest rate cap, first change cap,"
+    " initial cap up, first periodic cap, first rate reset cap, initial rate reset cap",
     "periodic_cap": "periodic rate cap, subsequent cap, subsequent rate cap, period cap, per cap,"
     " annual cap, reset cap, interim cap, periodic, subsequent reset cap, periodic reset cap,"
-    " periodic interest rate cap",
+    " periodic interest rate cap, periodic cap up, rate reset cap, periodic rate reset cap,"
+    " subsequent periodic cap, subsequent rate reset cap, annual rate cap",
     "lifetime_cap": "life cap, life rate cap, lifetime rate cap, life of loan cap, overall cap,"
-    " lifetime interest rate cap, lifetime reset cap",
+    " lifetime interest rate cap, lifetime reset cap, life cap up, life cap rate,"
+    " absolute life cap, relative life cap, life cap over start, life cap over initial",
     "max_rate": "ceiling, rate ceiling, ceiling rate, life ceiling, lifetime rate ceiling,"
-    " max interest rate, max note rate, life max rate, life max, maximum rate",
+    " max interest rate, max note rate, life max rate, life max, max life rate,"
+    " life ceiling rate, interest rate ceiling",
     "min_rate": "floor, rate floor, floor rate, life floor, lifetime floor, lifetime rate floor,"
-    " min interest rate, min note rate, life min rate, minimum rate",
+    " min interest rate, min note rate, life min rate, life floor rate, interest rate floor",
     "caps_limit_decreases": "",
     "min_rate_change": "",
     "rounding.step": "rounding, rounding factor, rate rounding",
@@ -122,6 +128,10 @@ _AMOUNTS = ("principal", "balance", "current_balance", "current_payment", "lookb
 _NO_LIMIT = re.compile(r"9{2,}([.,](9+|0+))?%?|no ?(cap|limit)|uncapped|unlimited", re.IGNORECASE)
 _FLAGS = dict.fromkeys(["true", "yes", "y", "t", "1"], True)
 _FLAGS |= dict.fromkeys(["false", "no", "n", "f", "0"], False)
+_CAP_WORDS = frozenset(["cap", "caps", "ceiling"])
+_ARM_WORDS = _CAP_WORDS | {"margin", "spread", "index", "reset", "arm"}
+_OTHER_CAPS = ("caprate", "marketcap")
+_LIMITS = (["periodic_cap"], ["lifetime_cap", "max_rate"])
 _BEARS_ON_PRICE = re.compile(
     r"rate|margin|spread|cap|floor|ceil|index|reset|roll|term|matur|amort|balloon|bal|upb|prin"
     r"|coupon|fee|servic(e|ing)|prepay|penalty|payment|p i|interest|\bio\b|\barm\b|fixed|\bage\b"
@@ -160,6 +170,26 @@ def _blank_no_limit(table: Table, column: Column) -> None:
         table.notes.append(f"In {column}, {listed(list(map(quoted, marks)))} is read as no limit.")
         unlimited = set(marks)
         column.cells = ["" if cell in unlimited else cell for cell in column.cells]
+
+
+def check_unknown_headings(headings: list[str], table: Table, values: Values) -> None:
+    """A margin or a cap under an unknown name must not leave the loans fixed-rate or uncapped."""
+    if "margin" not in values:
+        described = (said for field in DESCRIPTIONS for said in values.get(field, ()) if said)
+        if "fixed_months" in values or any(said.is_fixed is not None for said in described):
+            return
+        filled = (column.heading for column in table.columns if column.distinct())
+        if any(_ARM_WORDS.intersection(words(heading)) for heading in [*headings, *filled]):
+            raise missing_column(table, "margin")
+    elif not all(values.keys() & {"caps", *fields} for fields in _LIMITS):
+        for heading in headings:
+            if _CAP_WORDS.intersection(words(heading)) and key(heading) not in _OTHER_CAPS:
+                name = shortened(heading)
+                raise UnreadableFile(
+                    f"seems to be a cap: add ?column={name}:FIELD, with a field among caps,"
+                    f" {', '.join(CAPS)}; or ?ignore={name}",
+                    name,
+                )
 
 
 def note_unused(table: Table) -> None:

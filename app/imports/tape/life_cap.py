@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
-from app.imports.headings import key
+from app.imports.headings import key, words
 from app.imports.report import UnreadableFile
 from app.imports.table import Column, Table
 from app.pricing.fields import percent
 
 Values = dict[str, Sequence[Any]]
 
-_LARGEST_COMMON_RISE = 0.06
+_Capped = tuple[float, float, float | None]  # A loan's life cap, rate and ceiling.
+
+_SMALLEST_RISE = 0.035
+_COMMON_RISES = (0.04, 0.05, 0.06)
+_STATED = {"absolute": "absolute", "relative": "relative", "over": "relative"}
 _SMALLEST_SURE_CEILING = 0.10
 _MEANINGS = {"absolute": "the ceiling itself", "relative": "a rise above the initial rate"}
 
@@ -54,8 +58,10 @@ def _ceiling_reading(table: Table, column: Column, values: Values) -> tuple[str,
 
 
 def _is_absolute(table: Table, column: Column, values: Values) -> bool:
-    """Also rejects the rows that plainly say otherwise."""
     rates = _rates(values)
+    if "current_rate" in values:  # A ceiling is below neither rate.
+        each = zip(rates, values["current_rate"], values["lifetime_cap"], strict=True)
+        rates = [now if now and cap and cap < now else then for then, now, cap in each]
     ceilings = values.get("max_rate") or [None] * len(rates)
     margins = values.get("margin") or [None] * len(rates)
     loans = zip(table.row_numbers, margins, values["lifetime_cap"], rates, ceilings, strict=True)
@@ -66,18 +72,30 @@ def _is_absolute(table: Table, column: Column, values: Values) -> bool:
     }
     if not capped:
         return True
-    evidence = {row: _evidence(*loan) for row, loan in capped.items()}
-    reading: str | None = table.options.life_cap
-    reason = "as ?life_cap says"
-    if reading is None:
-        reading = _by_majority(column, list(evidence.values()), next(iter(capped.values()))[0])
-        reason = "from its size beside the loans' rates"
-        for row, said in evidence.items():
-            if said == "absolute" != reading and capped[row][0] > _SMALLEST_SURE_CEILING:
-                message = f"{percent(capped[row][0])} looks like a ceiling, in a column of rises"
-                table.reject(row, column.name, message)
+    stated = [_STATED[word] for word in words(column.heading) if word in _STATED]
+    if table.options.life_cap:
+        reading, reason = str(table.options.life_cap), "as ?life_cap says"
+    elif stated:
+        reading, reason = stated[0], "as its heading says"
+    else:
+        reading, reason = _by_size(table, column, capped), "from its size beside the loans' rates"
     _note(table, column, reading, reason)
     return reading == "absolute"
+
+
+def _by_size(table: Table, column: Column, capped: dict[int, _Capped]) -> str:
+    """Also rejects the rows that plainly say otherwise."""
+    evidence = [_evidence(*loan) for loan in capped.values()]
+    reading = _by_majority(column, evidence, next(iter(capped.values()))[0])
+    for (row, (cap, rate, _)), said in zip(capped.items(), evidence, strict=True):
+        if said == "absolute" != reading and cap > _SMALLEST_SURE_CEILING:
+            message = "looks like a ceiling, in a column of rises"
+        elif reading == "absolute" != said and cap in _COMMON_RISES and cap - rate < _SMALLEST_RISE:
+            message = "looks like a rise, in a column of ceilings"
+        else:
+            continue
+        table.reject(row, column.name, f"{percent(cap)} {message}")
+    return reading
 
 
 def _evidence(cap: float, rate: float, ceiling: float | None) -> str | None:
@@ -86,16 +104,16 @@ def _evidence(cap: float, rate: float, ceiling: float | None) -> str | None:
     if cap <= rate:
         return "relative"
     is_whole_points = round(cap, 2) == cap
-    is_large = cap >= _SMALLEST_SURE_CEILING or (cap > _LARGEST_COMMON_RISE and not is_whole_points)
+    is_large = cap >= _SMALLEST_SURE_CEILING or (cap > max(_COMMON_RISES) and not is_whole_points)
     return "absolute" if is_large else None
 
 
 def _by_majority(column: Column, evidence: list[str | None], example: float) -> str:
     absolute, relative = evidence.count("absolute"), evidence.count("relative")
+    if column.heading == "lifetime_cap":  # The API's own field, which is a rise.
+        return "absolute" if 2 * absolute > len(evidence) else "relative"
     if absolute != relative:
         return "absolute" if absolute > relative else "relative"
-    if column.heading == "lifetime_cap":  # The API's own field, which is a rise.
-        return "relative"
     raise UnreadableFile(
         f"has values such as {percent(example)}, which may be {' or '.join(_MEANINGS.values())}:"
         " add ?life_cap=absolute or ?life_cap=relative",

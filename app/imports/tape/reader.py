@@ -6,14 +6,21 @@ from typing import Any
 
 from app.imports.cells import UNCALCULATED, Cell
 from app.imports.dates import is_date
-from app.imports.headings import Vocabulary, words
-from app.imports.named_columns import columns_by_field, header_finder, missing_column
+from app.imports.headings import Vocabulary
+from app.imports.named_columns import columns_by_field, header_finder
 from app.imports.numbers import readings
 from app.imports.options import Options
 from app.imports.report import BadValue, Imported, quoted
 from app.imports.table import Column, Layout, Table, read_table, too_many_rows
 from app.imports.tape.calendar import months_from_dates
-from app.imports.tape.columns import DESCRIPTIONS, REQUIRED, SPELLINGS, note_unused, read_column
+from app.imports.tape.columns import (
+    DESCRIPTIONS,
+    REQUIRED,
+    SPELLINGS,
+    check_unknown_headings,
+    note_unused,
+    read_column,
+)
 from app.imports.tape.life_cap import Values, settle_life_cap
 from app.imports.tape.loan import loan_from
 
@@ -21,7 +28,6 @@ from app.imports.tape.loan import loan_from
 MAX_LOANS = 100_000
 MAX_ID_LENGTH = 255
 
-_ARM_WORDS = frozenset(["margin", "spread", "cap", "caps", "index", "reset", "arm", "ceiling"])
 _BEAR_ON_FIXED_RATES = ("age_months", "remaining_months", "current_balance", "principal")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+e\+\d\d", re.IGNORECASE)
 # Where a field has no column of its own, the columns that it may have come from.
@@ -47,16 +53,16 @@ def import_tape(content: bytes, options: Options) -> TapeImport:
     finder = header_finder(vocabulary, REQUIRED)
     layout = Layout(finder, expected, MAX_LOANS, "loans", vocabulary.field)
     table = read_table(content, options, layout)
-    columns = columns_by_field(table, vocabulary, REQUIRED, first_wins=["id"])
+    columns = columns_by_field(table, vocabulary, REQUIRED)
     _assign(table, columns, "balance", "current_balance", "principal")
     _assign(table, columns, "rate", "current_rate", "initial_rate")
     _assign_maturity(columns)
-    _check_margin(table, columns)
     _skip_unlabelled_total(table, columns)
     if len(table.row_numbers) > MAX_LOANS:
         raise too_many_rows(layout)
     ids = _ids(table, columns.get("id"))
     values = _values(table, columns)
+    check_unknown_headings(list(filter(vocabulary.is_unknown, table.other_headings)), table, values)
     note_unused(table)
     loans = _loans(table, columns, ids, values)
     return TapeImport.model_construct(loans=loans, **table.report())
@@ -81,28 +87,35 @@ def _assign_maturity(columns: dict[str, Column]) -> None:
         columns["term_months"] = columns.pop("maturity_date")
 
 
-def _check_margin(table: Table, columns: dict[str, Column]) -> None:
-    """A tape of ARMs whose margin goes by an unknown name must not pass as fixed-rate loans."""
-    if not columns.keys() & {"margin", "fixed_months", *DESCRIPTIONS}:
-        headings = [*table.other_headings, *(column.heading for column in table.columns)]
-        if any(_ARM_WORDS.intersection(words(heading)) for heading in headings):
-            raise missing_column(table, "margin")
-
-
 def _skip_unlabelled_total(table: Table, columns: dict[str, Column]) -> None:
     balances = (columns.get("current_balance") or columns["principal"]).cells
     rates = (columns.get("current_rate") or columns["initial_rate"]).cells
-    label = str(columns["id"].cells[-1] if "id" in columns else rates[-1]) if rates else "none"
-    if label and "total" not in label.lower():
+    ids = list(map(str, columns["id"].cells)) if "id" in columns else []
+    if len(rates) < 2:
         return
+    is_labelled = _ends_in_label(ids) if ids else not rates[-1]
     for mark in ".,":
         *loans, last = (
             found[mark].value if mark in found else 0 for found in map(readings, balances)
         )
         if last and math.isclose(sum(loans), last, abs_tol=1):
-            table.note_row(table.row_numbers[-1], "skipped as a totals row: it sums the balances.")
-            table.keep(range(len(loans)))
+            row = table.row_numbers[-1]
+            if is_labelled:
+                table.note_row(row, "skipped as a totals row: it sums the balances.")
+                table.keep(range(len(loans)))
+            elif len(loans) > 1 and all(loans):
+                table.note_row(row, "read as a loan, though it sums the balances above it.")
             return
+
+
+def _ends_in_label(ids: list[str]) -> bool:
+    """Whether the last is unlike an id: nothing, a total, a count of the others, or a word."""
+    *others, last = ids
+    count = len(others)
+    if re.fullmatch(rf"{count}( \w+)?", last.replace(",", "")):
+        return others[-1] != str(count - 1)  # Unless the loans are numbered from 0.
+    is_word = not re.search(r"\d", last) and all(re.search(r"\d", other) for other in others)
+    return not last or "total" in last.lower() or (is_word and count > 1)
 
 
 def _ids(table: Table, column: Column | None) -> list[str]:

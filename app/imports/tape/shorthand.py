@@ -17,6 +17,9 @@ _ADJUSTABLE = re.compile(r"(?<![a-z])arms?(?![a-z])|adjust|variable|float|hybrid
 _FIXED = re.compile(r"fixed|(?<![a-z])(frm|fix|fxd)(?![a-z])")
 _INTEREST_ONLY = re.compile(r"(?<![a-z])i/?o(?![a-z])|interest.only")
 _YEARS = re.compile(r"(?<![\d/])(10|15|20|25|30|40)(?![\d/])")
+_TERM_ALONE = re.compile(r"(?:[a-z ]+ )?(10|15|20|25|30|40)[ -]?(?:yr?|year)s?(?: [a-z ]+)?")
+_FIXED_YEARS = re.compile(r"(?<![\d/.])([2-7]|10)[ -]?(?:yr?|year)s?(?![a-z])")
+_RESET_MONTHS = re.compile(r"(?<![\d/.])([136])[ -]?(?:mo?|mth|month)s?(?![a-z])")
 _POINTS = r"(\d\d?(?:[.,]\d{1,4})?) ?%?"
 _CAPS = re.compile(rf"{_POINTS} ?[/|:-] ?{_POINTS}(?: ?[/|:-] ?{_POINTS})?(?: caps?)?")
 _CAPS_IN_NAME = re.compile(r"(?<![\d/.])\d/\d/\d\d?(?![\d/.])")
@@ -70,7 +73,18 @@ def _kind(text: str) -> Description:
     hybrid = _HYBRID.search(text)
     if hybrid and (is_adjustable or "/" in hybrid[0] or hybrid[0] == text):  # Not "2-4 units".
         return _hybrid(*map(int, hybrid.groups()))
-    return Description(False if is_adjustable else None)
+    return _by_periods(text, is_adjustable)
+
+
+def _by_periods(text: str, is_adjustable: bool) -> Description:
+    """A term ("15 Yr"), a fixed period ("7 Yr ARM") or the time between resets ("6 Mo ARM")."""
+    if not is_adjustable:
+        term = _TERM_ALONE.fullmatch(text)
+        return Description(term_months=term and 12 * int(term[1]))
+    years, months = _FIXED_YEARS.search(text), _RESET_MONTHS.search(text)
+    return Description(
+        False, fixed_months=years and 12 * int(years[1]), reset_months=months and int(months[1])
+    )
 
 
 def _hybrid(years: int, then: int) -> Description:

@@ -13,6 +13,7 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 _FIXED_RATE = -1
+_RESET_AGES = 1000  # More than there can be.
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,19 @@ class Cells:
     def months_since_reset(self) -> Integers:
         return self.age - self.reset_age
 
+    @property
+    def product(self) -> Integers:
+        """A code for the segment and reset age together, which `product_of` reads."""
+        return self.segment * _RESET_AGES + self.reset_age - _FIXED_RATE
+
     def where(self, is_kept: Mask) -> "Cells":
         names, *columns = self.__dict__.values()
         return Cells(names, *(column[is_kept] for column in columns))
+
+    def cohorts(self) -> Integers:
+        """Numbers the cells by product and vintage, from 0."""
+        codes = self.product * (self.vintage.max() + 1) + self.vintage
+        return np.unique(codes, return_inverse=True)[1]
 
     def rows_of(self, segment: int) -> slice:
         return slice(*np.searchsorted(self.segment, [segment, segment + 1]).tolist())
@@ -52,6 +63,12 @@ class Cells:
         is_same = (np.diff(self.segment) == 0) & (np.diff(self.vintage) == 0)
         step = int(np.gcd.reduce(np.diff(self.age)[is_same]))
         return step if 1 <= step <= 12 else 1
+
+
+def product_of(code: int) -> tuple[int, int | None]:
+    """The segment, and the reset age if there is one."""
+    segment, rest = divmod(code, _RESET_AGES)
+    return segment, rest + _FIXED_RATE if rest else None
 
 
 def cells_of(panel: Sequence[PanelRow]) -> Cells:
@@ -75,8 +92,7 @@ def cells_of(panel: Sequence[PanelRow]) -> Cells:
 
 def _carry_shocks_back(cells: Cells) -> None:
     """A response can start before its reset, when a cell may not yet state the shock to come."""
-    keys = np.array([cells.segment, cells.vintage, cells.reset_age - _FIXED_RATE])
-    cohort = np.unique(np.ravel_multi_index(keys, keys.max(axis=1) + 1), return_inverse=True)[1]
+    cohort = cells.cohorts()
     has_reset = cells.months_since_reset >= 0
     states_it_early = np.bincount(cohort, ~has_reset & (cells.shock != 0)) > 0
     accounts = cells.accounts * has_reset

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.pricing.credit.delinquency.cells import Cells, Floats, Integers
 
-Name = Literal["maturation", "environment", "quality", "season", "level"]
+Name = Literal["maturation", "environment", "quality", "season", "level", "product"]
 
 # The prior on a penalty's strength counts for this many observations.
 _PRIOR_WEIGHT = 0.5
@@ -85,13 +85,16 @@ class Curve:
 
 def shared_curves(cells: Cells) -> list[Curve]:
     has_seasons = np.ptp(cells.date) + cells.period_months() >= _MONTHS_FOR_SEASONS
-    return [
+    curves = [
         _curve("maturation", cells.age, order=2, typical=0.3),
         _curve("environment", cells.date, order=1, typical=0.02),
         _curve("quality", cells.vintage, order=1, typical=0.03),
         _curve("season", cells.date % 12 * has_seasons, order=0, typical=0.02),
         _curve("level", cells.segment, order=0, typical=1.0),
     ]
+    # Where a segment mixes products, a gap between their levels would pass for a response.
+    product = _curve("product", cells.product, order=0, typical=0.05)
+    return [*curves, product] if len(product.grid) > len(curves[-1].grid) else curves
 
 
 def _curve(name: Name, by_cell: Integers, order: int, typical: float) -> Curve:

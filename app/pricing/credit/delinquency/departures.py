@@ -28,6 +28,19 @@ def differing(fit: DualTimeFit) -> list[Name]:
     return [curve.name for curve in fit.curves[:3] if _differs(fit.cells, curve, weights, scores)]
 
 
+def differing_by_shock(fit: DualTimeFit) -> list[int]:
+    """The segments in which a vintage's rates follow its shocks long before they happen."""
+    cells, cohort = fit.cells, fit.cells.cohorts()
+    is_early = cells.months_since_reset < _NEAR_RESET_MONTHS[0]
+    weights, scores = (each * is_early for each in fit.weights_and_scores())
+    mean = np.bincount(cohort, weights * cells.shock) / np.bincount(cohort, weights).clip(1e-12)
+    excess = (cells.shock - mean[cohort]).round(9)
+    sums, variances = (
+        np.bincount(cells.segment, x) for x in (scores * excess, weights * excess**2)
+    )
+    return np.flatnonzero(sums**2 > _DEVIATIONS_NEEDED**2 * variances).tolist()
+
+
 def _differs(cells: Cells, curve: Curve, weights: Floats, scores: Floats) -> bool:
     """Pearson's test of segments against the curve's points, and against broad bands of them."""
     size, count = len(curve.grid), len(cells.segment_names)

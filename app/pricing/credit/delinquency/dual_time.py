@@ -121,7 +121,8 @@ class DualTimeFit:
     def _start_from_margins(self) -> None:
         """Newton's method crawls down from a rate that is far too high, so start near."""
         self.refresh()
-        for curve in (self.curves[-1], self.curves[0]):
+        maturation, _, _, _, *levels = self.curves
+        for curve in (*levels, maturation):
             ratio = (curve.sums(self.cells.events) + 0.5) / (curve.sums(self.expected) + 0.5)
             curve.values = np.log(ratio)
             self.refresh()

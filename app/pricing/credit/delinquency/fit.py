@@ -17,7 +17,12 @@ from app.pricing.credit.delinquency.fit_result import (
     SegmentSummary,
     VintagePoint,
 )
-from app.pricing.credit.delinquency.model import DelinquencyModel, ResponseStatus, SegmentModel
+from app.pricing.credit.delinquency.model import (
+    DelinquencyModel,
+    ProductLevel,
+    ResponseStatus,
+    SegmentModel,
+)
 from app.pricing.credit.delinquency.reset_curves import reset_curves, triangles_of
 from app.pricing.credit.panel import month_name
 from app.pricing.slices import SlicedPricer
@@ -28,14 +33,17 @@ _MONTHS_SHOWN = range(-6, 37)
 def _fit(request: ResetFitRequest, _: int) -> ResetFit:
     cells = cells_of(request.panel)
     estimation = estimate(cells, with_response=bool(request.fit_response))
-    maturation, environment, quality, levels, seasonality = decompose(estimation.fit)
+    maturation, environment, quality, levels, products, seasonality = decompose(estimation.fit)
     model = DelinquencyModel(
         period_months=request.period_months or cells.period_months(),
         maturation=_by_age(maturation.grid, maturation.values),
         environment=_by_month(environment.grid, environment.values),
         seasonality=None if seasonality is None else rounded(seasonality).tolist(),
         vintage_quality=_by_month(quality.grid, quality.values),
-        segments=[_segment_model(estimation, *each) for each in enumerate(rounded(levels))],
+        segments=[
+            _segment_model(estimation, number, level, products[number])
+            for number, level in enumerate(rounded(levels))
+        ],
     )
     curves = [
         curve
@@ -76,12 +84,15 @@ def _status(estimation: Estimation, number: int) -> ResponseStatus:
     return "fixed_rate" if fit.cells.is_fixed_rate(fit.segments[number].rows) else "not_fitted"
 
 
-def _segment_model(estimation: Estimation, number: int, level: float) -> SegmentModel:
+def _segment_model(
+    estimation: Estimation, number: int, level: float, products: dict[int | None, float]
+) -> SegmentModel:
     segment, trial = estimation.fit.segments[number], estimation.trials.get(number)
     own = {curve.name: (curve.grid, curve.values) for curve in segment.departures}
     return SegmentModel(
         segment=estimation.fit.cells.segment_names[number],
         level=level,
+        products=tuple(ProductLevel(reset_age_months=a, level=own) for a, own in products.items()),
         response=_status(estimation, number),
         triangles=triangles_of(segment.response) if segment.response else (),
         smallest_shock=trial.response.scale.smallest if trial else None,

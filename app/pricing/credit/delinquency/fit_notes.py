@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from app.pricing.credit.delinquency.departures import differing_by_shock
 from app.pricing.credit.delinquency.estimation import Estimation
 from app.pricing.credit.delinquency.fit_result import ResetCurve, SegmentSummary
 from app.pricing.credit.delinquency.model import DelinquencyModel
@@ -32,6 +33,17 @@ def panel_notes(estimation: Estimation, model: DelinquencyModel) -> Iterator[str
         )
     for curve in fit.segments[0].departures:
         yield f"The segments differ in {curve.name}. `model.segments` has each one's departure."
+    if any(segment.products for segment in model.segments):
+        yield (
+            "Where a segment mixes reset ages or fixed-rate loans, each has a level in"
+            " `model.segments`. They share all else: make them segments if they differ in more."
+        )
+    for number in differing_by_shock(fit):
+        yield (
+            f'In segment "{model.segments[number].segment}", loans with larger shocks differ from'
+            " the rest of their vintage long before the reset. That is taken for a response, so do"
+            " not rely on it: make such loans a segment of their own."
+        )
     for name in estimation.unfitted_departures:
         yield (
             f"The segments differ in {name}, but the panel is too large to give each its own curve."

@@ -35,8 +35,10 @@ class ResetFitRequest(Frozen):
         if not any(row.events for row in self.panel):
             raise invalid("panel", "has no events, so there is no rate to fit")
         cells = set(map(attrgetter("vintage", "age_months"), self.panel))
+        products = set(map(attrgetter("segment", "reset_age_months"), self.panel))
         for what, values, limit in (
-            ("segments", {row.segment for row in self.panel}, MAX_SEGMENTS),
+            ("segments", {segment for segment, _ in products}, MAX_SEGMENTS),
+            ("pairs of segment and reset age", products, MAX_POINTS),
             ("vintages", {vintage for vintage, _ in cells}, MAX_POINTS),
             ("dates", {month_number(vintage) + age for vintage, age in cells}, MAX_POINTS),
         ):

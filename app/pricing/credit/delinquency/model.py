@@ -59,10 +59,21 @@ class Triangle(Frozen):
         return self
 
 
+class ProductLevel(Frozen):
+    """The loans of a segment that first reset at one age."""
+
+    reset_age_months: Age | None = None
+    """Absent: its fixed-rate loans."""
+    level: LogEffect
+    """Added to the segment's."""
+
+
 class SegmentModel(Frozen):
     segment: Segment = "all"
     level: LogEffect = 0.0
     """Added to the segment's log rate."""
+    products: Annotated[tuple[ProductLevel, ...], Field(max_length=MAX_POINTS)] = ()
+    """Where the segment mixes reset ages, or ARMs with fixed-rate loans."""
     response: ResponseStatus = "found"
     """What the fit made of the segment's reset response."""
     triangles: Annotated[tuple[Triangle, ...], Field(max_length=50)] = ()
@@ -78,6 +89,8 @@ class SegmentModel(Frozen):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if len({product.reset_age_months for product in self.products}) < len(self.products):
+            raise invalid("products", "names a reset age twice")
         shocks = [triangle.shock for triangle in self.triangles]
         if shocks != sorted(set(shocks)):
             raise invalid("triangles", "must be in order of shock, one for each")

@@ -86,6 +86,10 @@ class Projector:
         self._maturation = Points.of(model.maturation)
         self._quality = Points.of(model.vintage_quality)
         self._segments = model.segments_by_name()
+        self._product_levels = {
+            name: {product.reset_age_months: product.level for product in own.products}
+            for name, own in self._segments.items()
+        }
         self._departures = {
             name: tuple(map(Points.of, (own.maturation, own.environment, own.vintage_quality)))
             for name, own in self._segments.items()
@@ -97,7 +101,9 @@ class Projector:
         ages = self._dates - vintage
         is_open = (ages >= min(self._maturation.grid[0], 1)) & (exposure.balances > 0)
         response, resets = _response(segment, exposure.resets, ages)
+        product_level = self._product_levels[segment.segment].get(_first_reset_age(position))
         log_rates = self._log_rates(segment, vintage, position.quality) + response
+        log_rates += product_level or 0.0
         a_period = np.exp(np.minimum(log_rates, 0))
         period = self._request.model.period_months
         rates = is_open * (a_period if period == 1 else 1 - (1 - a_period) ** (1 / period))
@@ -109,6 +115,10 @@ class Projector:
             *self._curve_cautions(position, vintage, ages[is_open], log_rates[is_open]),
             *_reset_cautions(segment, resets, exposure),
         ]
+        if segment.products and product_level is None:
+            cautions.append(
+                "The segment had no loans with this reset age, so its mean level serves"
+            )
         flows = np.vstack([stocks, stocks * rates])
         return Projection(segment.segment, vintage, resets, rates, flows, cautions)
 
@@ -152,6 +162,13 @@ class Projector:
             yield "A vintage before the panel's has the quality of its first"
         if log_rates.max() > 0:
             yield "The model gives a rate above 100%, which is cut to 100%"
+
+
+def _first_reset_age(position: ForecastLoan | Cohort) -> int | None:
+    if loan := term_sheet(position):
+        return loan.first_reset_month if loan.first_reset_month < loan.term_months else None
+    assert isinstance(position, Cohort)
+    return position.reset_age_months
 
 
 def _response(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from app.pricing.credit.delinquency.cells import Floats
-from app.pricing.credit.delinquency.decomposition import BAND_DEVIATIONS, rounded
+from app.pricing.credit.delinquency.decomposition import rounded
 from app.pricing.credit.delinquency.estimation import Trial
 from app.pricing.credit.delinquency.fit_result import ResetCurve
 from app.pricing.credit.delinquency.model import SegmentModel, Triangle, sides, unit_triangle
@@ -14,7 +14,8 @@ from app.pricing.credit.panel import MAX_SHOCK
 
 _REACH = 1.5  # The fitted lines run this far past the panel's shocks. Then the months stay.
 _FEWEST_MONTHS = 36
-_DRAWS = 500
+_DRAWS = 1000
+_BAND = 0.025, 0.975
 
 
 def _reach(scale: ShockScale) -> tuple[float, float]:
@@ -42,10 +43,10 @@ def reset_curves(model: SegmentModel, trial: Trial, shocks: list[float] | None) 
             {scale.smallest, scale.largest, np.clip(middle, scale.smallest, scale.largest)}
         )
     # Near a corner the response is far from linear in the fitted values, so errors are drawn.
-    variances, axes = np.linalg.eigh(trial.covariance)
+    variances, axes = np.linalg.eigh(trial.response.band_covariance(trial.covariance))
     root = (axes * np.sqrt(variances.clip(0))) @ axes.T
-    errors = root @ np.random.default_rng(0).standard_normal((len(root), _DRAWS))
-    draws = trial.response.values[:, None] + np.column_stack([np.zeros(len(root)), errors])
+    errors = root @ np.random.default_rng(0).standard_normal((len(root), _DRAWS // 2))
+    draws = trial.response.values[:, None] + np.hstack([errors, -errors])
     last_end = model.corners(np.array([0.0, *shocks]))[3].max()
     months = np.arange(min(max(math.ceil(last_end), _FEWEST_MONTHS), LATEST_MONTH) + 1.0)
     return [_curve(model, trial, float(shock), months, draws) for shock in shocks]
@@ -54,24 +55,25 @@ def reset_curves(model: SegmentModel, trial: Trial, shocks: list[float] | None) 
 def _curve(
     model: SegmentModel, trial: Trial, shock: float, months: Floats, draws: Floats
 ) -> ResetCurve:
-    """The first column of `draws` is the estimate itself."""
     scale = trial.response.scale
     nearest = np.clip([shock], *_reach(scale))
     heights, *drawn_corners = scale.corners(draws, nearest)
     beyond = shock / nearest[0] if nearest[0] else 0.0
     drawn = beyond * heights * unit_triangle(months[:, None], *drawn_corners)
-    half = BAND_DEVIATIONS * np.sqrt(np.mean((drawn[:, 1:] - drawn[:, :1]) ** 2, axis=1))
+    lower, upper = np.quantile(drawn, _BAND, axis=1)
+    if not trial.is_found:  # The best triangle may be noise, and a missed one anywhere.
+        missed = (upper - lower).max() / 2
+        lower, upper = np.minimum(lower, -missed), np.maximum(upper, missed)
 
     height, *corners = model.corners(np.array([shock]))
     response = height * unit_triangle(months, *corners)
-    centre = response if trial.is_found else drawn[:, 0]
     start, peak, end = (round(each.item(), 3) if height.item() else None for each in corners)
     return ResetCurve(
         segment=model.segment,
         shock=shock,
         log_response=rounded(response).tolist(),
-        lower=rounded(np.minimum(centre - half, response)).tolist(),
-        upper=rounded(np.maximum(centre + half, response)).tolist(),
+        lower=rounded(np.minimum(lower, response)).tolist(),
+        upper=rounded(np.maximum(upper, response)).tolist(),
         height=rounded(height).item(),
         start_month=start,
         peak_month=peak,

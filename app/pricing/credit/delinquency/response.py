@@ -35,6 +35,7 @@ _LONGEST_STEP_MONTHS = 6.0
 # With this weight on the prior, a departure lasts only if it is 2.8 standard errors from zero.
 _TAIL = 1.5
 _REWEIGHTINGS = 5
+_BAND_LOOSENING = 3.0
 
 
 class Freedoms(NamedTuple):
@@ -176,6 +177,11 @@ class Response:
         own = precision[HEIGHTS, HEIGHTS]
         heights = self.values[HEIGHTS] + np.linalg.solve(own, precision[HEIGHTS] @ step)
         return max(float(heights @ own @ heights - self.precision[HEIGHTS] @ heights**2), 0.0)
+
+    def band_covariance(self, covariance: Floats) -> Floats:
+        """A normal prior fitted to a heavy-tailed one's centre understates what it allows."""
+        spare = self.precision * self._is_heavy_tailed * (1 - _BAND_LOOSENING**-2)
+        return np.linalg.inv(np.linalg.inv(covariance) - np.diag(spare)).astype(float)
 
     def oddness(self, corners: Floats) -> Floats:
         """The prior's cost of each row of start, peak and end."""

@@ -107,7 +107,24 @@ def test_no_response_is_found_where_there_is_none(name):
     [curve] = result["reset_curves"]
     assert result["segments"][0]["response"] == "not_found"
     assert not any(curve["log_response"])
-    assert min(curve["lower"]) < 0 < max(curve["upper"])
+    assert max(curve["lower"]) < 0 < min(curve["upper"])
+
+
+@pytest.mark.parametrize("response", [NO_RESPONSE, TWO_YEAR.response])
+def test_a_gap_in_level_between_one_segments_products_is_not_a_response(response):
+    result = fit(world(arm(response, name="all"), replace(FIXED, name="all")).panel(), shocks=[0.4])
+    [curve] = result["reset_curves"]
+    assert curve["log_response"] == pytest.approx(response(0.4, np.arange(37)), abs=0.04)
+    fixed, two_year = result["model"]["segments"][0]["products"]
+    assert (fixed["reset_age_months"], two_year["reset_age_months"]) == (None, 24)
+    assert (fixed["level"], two_year["level"]) == pytest.approx((-0.35, 0.35), abs=0.01)
+
+
+@pytest.mark.parametrize("gap", [0.0, 0.2])
+def test_loans_whose_risk_follows_their_shock_before_the_reset_are_pointed_out(gap):
+    mild, deep = arm(shocks=one_shock(0.2), level=0), arm(shocks=one_shock(0.5), level=gap)
+    notes = " ".join(fit(world(mild, deep).panel())["notes"])
+    assert ("long before the reset" in notes) == bool(gap)
 
 
 UNIDENTIFIED = {
@@ -162,6 +179,13 @@ def test_the_bands_are_as_wide_as_the_scatter_between_panels():
     errors = column(curves, "log_response") - TWO_YEAR.response(0.45, np.arange(37))
     deviations = (column(curves, "upper") - column(curves, "lower")) / (2 * 1.96)
     assert 0.7 < np.sqrt(np.mean((errors[:, 1:15] / deviations[:, 1:15]) ** 2)) < 1.3
+
+
+def test_the_bands_of_thin_panels_hold_the_response():
+    thin, true = world(accounts=400), TWO_YEAR.response(0.45, np.arange(1, 18))
+    curves = [fit(thin.panel(seed), shocks=[0.45])["reset_curves"][0] for seed in range(20)]
+    lower, upper = (column(curves, name)[:, 1:18] for name in ("lower", "upper"))
+    assert np.mean((lower <= true) & (true <= upper)) > 0.9
 
 
 def test_with_ample_counts_the_fit_is_the_unpenalised_poisson_regression():

@@ -161,6 +161,18 @@ def test_a_request_that_cannot_be_forecast_is_told_why(changes, message):
         forecast(**{"loans": [LOAN], "index": 0.03} | changes)
 
 
+def test_a_loan_takes_the_level_of_its_reset_age():
+    products = [{"level": -0.3}, {"reset_age_months": 24, "level": 0.5}]
+    loans = [LOAN | {"fixed_months": months} for months in (360, 24, 60)]
+    request = {"loans": loans, "index": 0.05, "months": 1}
+    plain = forecast(**request)
+    mixed = forecast(model=MODEL | {"segments": [SEGMENT | {"products": products}]}, **request)
+    pairs = zip(mixed.loans, plain.loans, strict=True)
+    gaps = [np.log(one.delinquency_rate[0] / other.delinquency_rate[0]) for one, other in pairs]
+    assert gaps == pytest.approx([-0.3, 0.5, 0])
+    assert "its mean level serves: loans.2" in " ".join(mixed.notes)
+
+
 def test_validation_is_idempotent():
     cohorts = [{"vintage": "2015-Q2", "accounts": 3}]
     request = ForecastRequest(model=MODEL, loans=[LOAN | {"caps": "2/6"}], cohorts=cohorts, index=0)

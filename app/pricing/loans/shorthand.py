@@ -101,7 +101,8 @@ def amended(written: Mapping[str, Any], changes: Mapping[str, Any]) -> Terms:
 
 
 def _ceiling(initial_rate: float, lifetime_cap: float) -> float:
-    return round(initial_rate + lifetime_cap, 12)  # The very float that a caller would type.
+    typed = round(initial_rate + lifetime_cap, 12)  # The very float that a caller would type.
+    return max(typed, initial_rate)
 
 
 def _caps_terms(caps: str) -> Terms:

@@ -34,6 +34,7 @@ def price_at(request, name, value):
         (ARM_VALUATION, "beta", [100]),
         (ARM_ON_HULL_WHITE, "initial_rate", [98, 102]),
         (ARM_ON_HULL_WHITE, "margin", [104]),
+        (changed(ARM_ON_HULL_WHITE, loan={"caps": "0/0/0"}), "initial_rate", [100]),
         (ARM_ON_CIR, "margin", [100]),
     ],
 )

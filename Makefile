@@ -12,8 +12,10 @@ install: .venv/dev-installed
 run: .venv/installed
 	@exec $(BIN)/mortgage-pricer serve $(ARGS)
 
+# Compiling first saves each test process from doing so. The fault tests mostly wait, hence three.
 test: install
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/mortgage-pricer warm-up
+	$(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -4,12 +4,11 @@ import itertools
 import statistics
 import tempfile
 
-import psutil
 import QuantLib as ql
 
 from app.jobs.examples.arm import ARM_ON_HULL_WHITE, ARM_VALUATION
 from app.pricing.arm.valuation import ValuationRequest, value_arm
-from benchmarks.measure import Line, seconds, side_by_side
+from benchmarks.measure import Line, peak_bytes, seconds, side_by_side
 from tests.support import numpy_arm
 from tests.support.service import Service, changed
 
@@ -79,7 +78,7 @@ def base_case():
             numpy=lambda: seconds(_baseline_prices) * paths_needed / BASELINE_PATHS,
         )
         service.result(changed(ARM_VALUATION, simulation={"paths": 1_000_000}))
-        megabytes = _peak_bytes(*service.workers()) / 1e6
+        megabytes = peak_bytes(*service.workers()) / 1e6
     ratio = taken["numpy"] / taken["http"]
     yield Line("Base case to an error of 0.01, over HTTP", f"{taken['http'] * 1e3:.0f} ms")
     yield Line(
@@ -93,13 +92,6 @@ def base_case():
     yield Line(
         "Worker's memory at a million paths", f"{megabytes:.0f} MB", "< 400", megabytes < 400
     )
-
-
-def _peak_bytes(process):
-    if not psutil.LINUX:
-        return process.memory_info().rss
-    with open(f"/proc/{process.pid}/status") as status:  # noqa: PTH123
-        return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))
 
 
 BENCHMARKS = (path_step, base_case)

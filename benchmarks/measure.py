@@ -4,6 +4,8 @@ import statistics
 import time
 from typing import NamedTuple
 
+import psutil
+
 
 class Line(NamedTuple):
     what: str
@@ -25,3 +27,10 @@ def side_by_side(rounds, **measures):
         for name, measure in measures.items():
             taken[name].append(measure())
     return {name: statistics.median(values) for name, values in taken.items()}
+
+
+def peak_bytes(process):
+    if not psutil.LINUX:
+        return process.memory_info().rss
+    with open(f"/proc/{process.pid}/status") as status:  # noqa: PTH123
+        return next(int(line.split()[1]) * 1024 for line in status if line.startswith("VmHWM"))

@@ -14,8 +14,7 @@ import psutil
 from app.jobs.examples.arm import ARM_VALUATION
 from app.pricing.arm.valuation import ValuationRequest
 from app.pricing.loans.terms import ArmLoan
-from benchmarks.arm import _peak_bytes
-from benchmarks.measure import Line, seconds, side_by_side
+from benchmarks.measure import Line, peak_bytes, seconds, side_by_side
 from tests.support import numpy_arm
 from tests.support.service import Service, changed
 from tests.support.tapes import portfolio, simulated_loans
@@ -103,7 +102,7 @@ def tape_size():
         largest = seconds(lambda: paths.append(_price(service, body)))
         service.http.get(f"{paths[0]}/result.csv").raise_for_status()
         processes = [psutil.Process(service.process.pid), *service.descendants()]
-        megabytes = max(map(_peak_bytes, processes)) / 1e6
+        megabytes = max(map(peak_bytes, processes)) / 1e6
     ratio = largest / statistics.median(smaller)
     what = f"{MOST_LOANS:,} loans on {FEW_PATHS} paths, against {LOANS:,}"
     yield Line(what, f"{largest:.1f} s, {ratio:.1f}x", "<= 11x", ratio <= 11)

@@ -1,6 +1,7 @@
 """Reads a request's JSON: bounded in size, in any encoding that editors save, and unambiguous."""
 
 import json
+from asyncio import wait_for
 from collections import Counter
 from collections.abc import Callable, Coroutine
 from typing import Any
@@ -12,10 +13,12 @@ from pydantic import BaseModel, ValidationError
 from starlette.requests import ClientDisconnect
 
 from app.api.field_errors import MAX_ERRORS, printable
-from app.api.limits import BodyBudget, check_size, check_work, is_nested_past
+from app.api.limits import SMALL_BODY_BYTES, BodyBudget, check_size, check_work, is_nested_past
 from app.api.problems import ApiError, unprocessable
 from app.problem import FieldError
 from app.settings import Settings
+
+_UPLOAD_SECONDS = 300
 
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
 
@@ -96,18 +99,25 @@ class _Reader(Request):
 
     async def body(self) -> bytes:
         if not hasattr(self, "_body"):
-            self._admit(int(self.headers.get("content-length", 0)))
-            chunks = []
+            declared = int(self.headers.get("content-length", 0))
+            self._admit(declared)
+            # A caller who stalls must not keep a share of the budget for ever.
+            is_small = 0 < declared <= SMALL_BODY_BYTES
             try:
-                async for chunk in self.stream():
-                    self._admit(self.held + len(chunk))
-                    chunks.append(chunk)
-                    self.held += len(chunk)
-                    self._budget.held += len(chunk)
-            except ClientDisconnect:
-                raise _refusal("did not arrive whole") from None
-            self._body = b"".join(chunks)
+                reading = self._read()
+                self._body = await (reading if is_small else wait_for(reading, _UPLOAD_SECONDS))
+            except (ClientDisconnect, TimeoutError):
+                raise _refusal(f"did not arrive whole within {_UPLOAD_SECONDS} s") from None
         return self._body
+
+    async def _read(self) -> bytes:
+        chunks = []
+        async for chunk in self.stream():
+            self._admit(self.held + len(chunk))
+            chunks.append(chunk)
+            self.held += len(chunk)
+            self._budget.held += len(chunk)
+        return b"".join(chunks)
 
     async def json(self) -> bytes:
         return await self.body()

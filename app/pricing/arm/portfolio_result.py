@@ -1,9 +1,10 @@
 """What a portfolio is worth, loan by loan and in all."""
 
+from app.pricing.arm.differences import PARALLEL_MOVE
 from app.pricing.arm.figures import AS_WRITTEN, Figures, figures_of
 from app.pricing.arm.sampling import ratio_estimate
 from app.pricing.arm.tape import FailedLoan
-from app.pricing.arm.tape_valuer import RATE_SHIFT, RATES_DOWN, RATES_UP
+from app.pricing.arm.tape_valuer import RATES_DOWN, RATES_UP
 from app.pricing.fields import Estimate, Frozen
 from app.pricing.markets.rate_model import Array
 
@@ -45,6 +46,6 @@ class Portfolio(Frozen):
 
 def holding_figures(means: Array) -> dict[str, Estimate]:
     """From a loan's or a pool's quantities, by replicate."""
-    slope = (means[:, RATES_DOWN] - means[:, RATES_UP]) / (2 * RATE_SHIFT)
+    slope = (means[:, RATES_DOWN] - means[:, RATES_UP]) / (2 * PARALLEL_MOVE)
     duration = ratio_estimate(slope, means[:, AS_WRITTEN])
     return figures_of(means[:, :RATES_DOWN]) | {"duration": duration}

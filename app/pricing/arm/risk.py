@@ -8,19 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
 
+from app.pricing.arm.differences import PARALLEL_MOVE, has_read_its_index, unrounded
 from app.pricing.arm.hedge import Bond, HedgeBonds, check_span, hedge_weights
 from app.pricing.arm.sampling import Sample, Sampler, jackknife, pooled
 from app.pricing.arm.valuation import ValuationRequest
 from app.pricing.arm.valuer import Valuer, path_work
 from app.pricing.fields import Estimate, Frozen
-from app.pricing.loans.contract import contracts_of
-from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.moves import FACTORS, KEY_TENORS, Move, Moves
 from app.pricing.markets.rate_model import Array
 from app.pricing.slices import SlicedPricer
 
 _FACTOR_MOVE = 0.001
-_PARALLEL_MOVE = 0.0025
 _KEY_RATE_MOVE = 0.0005  # Between two tenors, it moves forward rates up to four times as far.
 
 # The columns of a replicate: the loan's price and its derivatives, then the same three for each
@@ -83,28 +81,6 @@ def _has_curve(request: RiskRequest) -> bool:
     return request.market.model == "hull_white"
 
 
-def _unrounded(loan: ArmLoan) -> ArmLoan:
-    """With the rounding's mean effect in its place.
-
-    A small move crosses a whole number of rounding steps, so on steady rates a difference of
-    rounded prices would depend on where the steps happen to fall.
-    """
-    if loan.rounding is None or loan.margin is None:
-        return loan
-    step = loan.rounding.step
-    bias = {"nearest": 0, "up": step / 2, "down": -step / 2}[loan.rounding.mode]
-    terms = {"rounding": None, "margin": loan.margin + bias}
-    if (loan.min_rate_change or 0) <= step:  # The rounding left it nothing to do.
-        terms["min_rate_change"] = None
-    return loan.model_copy(update=terms)
-
-
-def _has_read_its_index(loan: ArmLoan) -> bool:
-    """Whether the next reset's look-back date has passed."""
-    lookback = contracts_of(loan)[0]["lookback_months"]
-    return any(made - loan.age_months < lookback for made in loan.resets_to_come[:1])
-
-
 def _sampler(request: RiskRequest) -> Sampler:
     valuations = 7 + 2 * len(KEY_TENORS) * _has_curve(request)
     bond_months = sum(bond.months for bond in request.hedge_bonds or ())
@@ -114,11 +90,11 @@ def _sampler(request: RiskRequest) -> Sampler:
 
 def _run_slice(request: RiskRequest, number: int) -> Sample:
     simulate, as_written = request.simulator(request.months), Valuer(request.loan, request)
-    loan = Valuer(_unrounded(request.loan), request)
+    loan = Valuer(unrounded(request.loan), request)
     instruments = [loan, *(bond.valuer(request) for bond in request.hedge_bonds or ())]
     moves = Moves(request.market, request.months, request.loan.index_tenor_months or 0)
-    holds_index = _has_read_its_index(request.loan)
-    factors, parallel = moves.factors(_FACTOR_MOVE), moves.parallel(_PARALLEL_MOVE)
+    holds_index = has_read_its_index(request.loan)
+    factors, parallel = moves.factors(_FACTOR_MOVE), moves.parallel(PARALLEL_MOVE)
     key_rates = moves.key_rates(_KEY_RATE_MOVE).values() if _has_curve(request) else ()
 
     def quantities(brownian: NDArray[np.float32]) -> Array:
@@ -137,7 +113,7 @@ def _run_slice(request: RiskRequest, number: int) -> Sample:
         slopes = [both_ways(move, instruments)[0] for move in factors]
         own, *bonds = np.stack([prices, *slopes], axis=1)
         slope, total = both_ways(parallel, [loan])
-        curvature = (total - 2 * prices[0]) / _PARALLEL_MOVE**2
+        curvature = (total - 2 * prices[0]) / PARALLEL_MOVE**2
         by_tenor = [both_ways(move, [loan])[0] for move in key_rates]
         if request.loan.rounding:
             own[_PRICE] = as_written(rates).prices[0]

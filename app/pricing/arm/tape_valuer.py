@@ -7,17 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from app.pricing.arm.figures import AS_WRITTEN, four_contracts
+from app.pricing.arm.differences import PARALLEL_MOVE, has_read_its_index, unrounded
+from app.pricing.arm.figures import four_contracts
 from app.pricing.arm.sampling import REPLICATES
 from app.pricing.arm.tape_kernel import value_loans
 from app.pricing.arm.valuer import Assumptions, Valuer, path_work
 from app.pricing.compiled import BLOCK
-from app.pricing.loans.contract import CONTRACT
+from app.pricing.loans.contract import CONTRACT, contracts_of
 from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.brownian import BrownianSource
 from app.pricing.markets.rate_model import Array, RatePaths, semiannual
-
-RATE_SHIFT = 0.0025
 
 # A loan's quantities: the nine that `figures_of` reads, then its price with rates down and up.
 QUANTITIES = 11
@@ -35,6 +34,7 @@ class Group(NamedTuple):
     index_tenor_months: int
     index_compounding: str | None
     compounding: str
+    holds_index: bool
 
 
 def replicate_means(
@@ -53,15 +53,19 @@ def replicate_means(
     means = np.zeros((len(loans), QUANTITIES, REPLICATES))
     with np.errstate(all="ignore"):  # A loan that overflows is reported by itself.
         for levels, replicates, weights in _blocks(source, paths):
+            by_tenor = {tenor: simulate(levels) for tenor, simulate in simulators.items()}
             for group, numbers in groups.items():
-                rates = simulators[group.index_tenor_months](levels)
-                down, up = _shifted(rates, -RATE_SHIFT), _shifted(rates, RATE_SHIFT)
+                rates = by_tenor[group.index_tenor_months]
+                down, up = _shifted(rates, -PARALLEL_MOVE), _shifted(rates, PARALLEL_MOVE)
+                if group.holds_index:
+                    down, up = down.opening_as(rates), up.opening_as(rates)
                 means[numbers, :, replicates] += valuers[group](rates, down, up) @ weights
     return means.swapaxes(1, 2)
 
 
 def group_of(loan: ArmLoan) -> Group:
-    return Group(loan.index_tenor_months or 0, loan.index_compounding, loan.compounding)
+    index = loan.index_tenor_months or 0, loan.index_compounding
+    return Group(*index, loan.compounding, has_read_its_index(loan))
 
 
 def tape_work(loan: ArmLoan) -> float:
@@ -103,7 +107,7 @@ def _group_valuer(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupV
 
 def _together(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupValuer:
     contracts = np.array([four_contracts(loan) for loan in loans], CONTRACT)
-    as_written = contracts[:, [AS_WRITTEN]].copy()
+    smooth = np.array([contracts_of(unrounded(loan)) for loan in loans], CONTRACT)
     hazard = assumptions.prepayment.hazard(np.arange(max(loan.term_months for loan in loans)))
     stated = np.array([loan.index_at_origination for loan in loans], float)  # NaN: not stated.
     stated -= [loan.index_spread for loan in loans]
@@ -119,7 +123,7 @@ def _together(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupValue
             index = quoted(moved.index_rate)
             return value_loans(terms, moved.discount_rate, index, *hazard, origins, *charges)
 
-        prices = [value(as_written, moved)[:, :1] for moved in (down, up)]
+        prices = [value(smooth, moved)[:, :1] for moved in (down, up)]
         return np.concatenate([value(contracts, rates), *prices], axis=1)
 
     return quantities
@@ -127,7 +131,7 @@ def _together(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupValue
 
 def _one_by_one(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupValuer:
     valuers = [
-        (Valuer(loan, assumptions, four_contracts(loan)), Valuer(loan, assumptions))
+        (Valuer(loan, assumptions, four_contracts(loan)), Valuer(unrounded(loan), assumptions))
         for loan in loans
     ]
 

@@ -61,7 +61,7 @@ def contracts_of(loan: ArmLoan, copies: int = 1) -> NDArray[np.void]:
         "opening_rate": rate,
         "margin": loan.margin or 0.0,
         "index_spread": loan.index_spread,
-        "lookback_months": (loan.lookback_days or 0) / _DAYS_A_MONTH,
+        "lookback_months": lookback_months(loan),
         "index_floor": _or(loan.index_floor, -math.inf),
         "rounding_step": rounding.step if rounding else 0.0,
         "rounding_offset": _ROUNDING_OFFSETS[rounding.mode] if rounding else 0.0,
@@ -76,6 +76,10 @@ def contracts_of(loan: ArmLoan, copies: int = 1) -> NDArray[np.void]:
         "max_balance": ((cap and cap.max_balance_ratio) or math.inf) * loan.principal / balance,
     }
     return np.array([tuple(terms[name] for name in CONTRACT.names or ())] * copies, CONTRACT)
+
+
+def lookback_months(loan: ArmLoan) -> float:
+    return (loan.lookback_days or 0) / _DAYS_A_MONTH
 
 
 def balance_today(loan: ArmLoan) -> float:

@@ -101,8 +101,12 @@ def test_a_loan_that_the_path_limit_stops_short_says_so(monkeypatch):
 
 @pytest.mark.parametrize("compounding", ["monthly", "continuous"])
 def test_duration_is_what_a_parallel_move_of_the_curve_does_to_the_price(compounding):
-    loan = PLAIN | {"product": "5/1", "caps": "2/2/5", "term_months": 120}
-    loan["compounding"] = compounding
+    loan = PLAIN | {"fixed_months": 60, "caps": "2/2/5", "term_months": 120, "lookback_days": 45}
+    loan |= {
+        "index_tenor_months": 12,
+        "index_compounding": "semiannual",
+        "compounding": compounding,
+    }
 
     def world(rate):
         market = ARM_ON_HULL_WHITE["market"] | {"curve": {"flat_rate": rate}}
@@ -115,8 +119,12 @@ def test_duration_is_what_a_parallel_move_of_the_curve_does_to_the_price(compoun
     assert duration.value == pytest.approx((down - up) / level / 0.005, rel=1e-6)
 
 
-def test_duration_is_the_one_that_the_risk_job_gives():
-    loan, world = LOANS_WITH_TEN_YEARS_LEFT[1], world_of(ARM_VALUATION)
+ROUNDED_AND_ABOUT_TO_RESET = ARM_ON_HULL_WHITE["loan"] | {"age_months": 83}
+
+
+@pytest.mark.parametrize("loan", [LOANS_WITH_TEN_YEARS_LEFT[1], ROUNDED_AND_ABOUT_TO_RESET])
+def test_duration_is_the_one_that_the_risk_job_gives(loan):
+    world = world_of(ARM_VALUATION)
     world["simulation"] = {"paths": 256}
     risk = JOB_KINDS["arm-risk"]
     expected = risk.pricer(risk.request(**ARM_ON_HULL_WHITE | world | {"loan": loan})).duration

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.pricing.credit.panel import PanelRow, month_number
+from app.pricing.fields import Frozen
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -71,19 +72,38 @@ def product_of(code: int) -> tuple[int, int | None]:
     return segment, rest + _FIXED_RATE if rest else None
 
 
-def cells_of(panel: Sequence[PanelRow]) -> Cells:
+class Columns(Frozen):
+    """The rows that have accounts. A worker reads these many times faster than a panel."""
+
+    segment_names: list[str]
+    segment: list[int]
+    vintage: list[int]
+    age: list[int]
+    reset_age: list[int]
+    shock: list[float]
+    accounts: list[float]
+    events: list[float]
+
+
+def columns_of(panel: Sequence[PanelRow]) -> Columns:
     rows = [row for row in panel if row.accounts]
     names = sorted({row.segment for row in rows})
     numbers = {name: number for number, name in enumerate(names)}
-    columns = [
-        np.array([numbers[row.segment] for row in rows]),
-        np.array([month_number(row.vintage) for row in rows]),
-        np.array([row.age_months for row in rows]),
-        np.array([_FIXED_RATE if r.reset_age_months is None else r.reset_age_months for r in rows]),
-        np.array([row.reset_shock or 0.0 for row in rows]),
-        np.array([row.accounts for row in rows], float),
-        np.array([row.events for row in rows], float),
-    ]
+    return Columns(
+        segment_names=names,
+        segment=[numbers[row.segment] for row in rows],
+        vintage=[month_number(row.vintage) for row in rows],
+        age=[row.age_months for row in rows],
+        reset_age=[_FIXED_RATE if r.reset_age_months is None else r.reset_age_months for r in rows],
+        shock=[row.reset_shock or 0.0 for row in rows],
+        accounts=[row.accounts for row in rows],
+        events=[row.events for row in rows],
+    )
+
+
+def cells_of(panel: Columns) -> Cells:
+    names, *lists = panel.__dict__.values()
+    columns = [np.array(each) for each in lists]
     order = np.lexsort(columns[4::-1])
     cells = Cells(names, *(column[order] for column in columns))
     _carry_shocks_back(cells)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.pricing.credit.delinquency.cells import Floats, Integers, cells_of
+from app.pricing.credit.delinquency.cells import Columns, Floats, Integers, cells_of, columns_of
 from app.pricing.credit.delinquency.decomposition import decompose, rounded
 from app.pricing.credit.delinquency.dual_time import DualTimeFit, deviance
 from app.pricing.credit.delinquency.estimation import EVIDENCE_NEEDED, Estimation, estimate
@@ -25,14 +25,29 @@ from app.pricing.credit.delinquency.model import (
 )
 from app.pricing.credit.delinquency.reset_curves import reset_curves, triangles_of
 from app.pricing.credit.panel import month_name
-from app.pricing.slices import SlicedPricer
+from app.pricing.fields import Frozen
+from app.pricing.slices import BatchedPricer
 
 _MONTHS_SHOWN = range(-6, 37)
 
 
-def _fit(request: ResetFitRequest, _: int) -> ResetFit:
+class FitBatch(Frozen):
+    """A request, with its panel in columns."""
+
+    panel: Columns
+    shocks: list[float] | None = None
+    period_months: int | None = None
+    fit_response: bool
+
+
+def _batches(request: ResetFitRequest) -> list[FitBatch]:
+    """One, because every round needs every cell."""
+    return [FitBatch(**request.__dict__ | {"panel": columns_of(request.panel)})]
+
+
+def _fit(request: FitBatch) -> ResetFit:
     cells = cells_of(request.panel)
-    estimation = estimate(cells, with_response=bool(request.fit_response))
+    estimation = estimate(cells, with_response=request.fit_response)
     maturation, environment, quality, levels, products, seasonality = decompose(estimation.fit)
     model = DelinquencyModel(
         period_months=request.period_months or cells.period_months(),
@@ -154,7 +169,12 @@ def _goodness(fit: DualTimeFit) -> GoodnessOfFit:
     )
 
 
-# Every round needs every cell, so the fit is one slice.
-fit_reset_response: SlicedPricer[ResetFitRequest, ResetFit, ResetFit] = SlicedPricer(
-    slice_count=lambda request, parts: 1, run_slice=_fit, merge=lambda request, parts: parts[0]
+fit_reset_response: BatchedPricer[ResetFitRequest, FitBatch, ResetFit, ResetFit] = BatchedPricer(
+    batch=FitBatch,
+    result=ResetFit,
+    first_batches=_batches,
+    run_batch=_fit,
+    further_batches=lambda _: (),
+    batches_foreseen=lambda _: 0,
+    merge_json=lambda parts: parts[0].model_dump_json(),
 )

@@ -72,8 +72,13 @@ class Forecast(Frozen):
 
 
 class ForecastPart(Frozen):
-    positions: list[PositionForecast]
+    first_month: int
+    environment: list[float]
+    notes: list[str]
+    """These three are the same in every part."""
+    loans: list[PositionForecast]
+    cohorts: list[PositionForecast]
     by_vintage: dict[str, list[list[float]]]
-    """Accounts, balance, delinquencies and delinquent balance, by month."""
+    """Accounts, balance, and then each of the totals, by month."""
     cautions: dict[str, list[str]]
     """The ids to which each applies."""

@@ -58,7 +58,7 @@ class Projection(NamedTuple):
     resets: list[ResetShock]
     rates: Floats
     flows: Floats
-    """Accounts, balance, delinquencies and delinquent balance, by month."""
+    """Accounts, balance, delinquencies, delinquent balance, defaults and loss, by month."""
     cautions: list[str]
 
 
@@ -119,7 +119,10 @@ class Projector:
             cautions.append(
                 "The segment had no loans with this reset age, so its mean level serves"
             )
-        flows = np.vstack([stocks, stocks * rates])
+        delinquent = stocks * rates
+        defaults, defaulted_balance = delinquent * (self._request.roll_rate or 0.0)
+        loss = defaulted_balance * (self._request.loss_severity or 0.0)
+        flows = np.vstack([stocks, delinquent, defaults, loss])
         return Projection(segment.segment, vintage, resets, rates, flows, cautions)
 
     def _place(self, position: ForecastLoan | Cohort) -> tuple[int, Exposure]:

@@ -90,13 +90,13 @@ def test_loss_and_run_off_follow_the_closed_form():
 
 
 def test_accounts_add_up_to_vintages_and_the_total_across_slices():
-    loans = [LOAN | {"age_months": n % 20, "term_months": 30} for n in range(1010)]
+    loans = [LOAN | {"age_months": n % 20, "term_months": 30} for n in range(510)]
     result = forecast(loans=loans, cohorts=[{"loan": LOAN, "accounts": 7}], index=0.03)
     total = [month.loss for month in result.months]
     for paths in (result.loans + result.cohorts, result.vintages):
         assert np.sum([path.loss for path in paths], axis=0) == pytest.approx(total)
     assert len(result.vintages) == 20
-    assert result.loans[-1].id == "loans.1009"
+    assert (result.loans[-1].id, result.cohorts[0].id) == ("loans.509", "cohorts.0")
 
 
 def test_a_loan_is_at_risk_only_between_origination_and_maturity():

@@ -81,26 +81,32 @@ def held_out_year(service):
     dated = [(month_count(row["vintage"]) + row["age_months"] - start, row) for row in rows]
     seen = [row for offset, row in dated if offset < 0]
     held_out = [(offset, row) for offset, row in dated if offset >= 0]
-    ours, without = (
-        _mean_deviance(service, {"panel": seen, "fit_response": flag}, held_out, month(start))
+    (ours, ours_scaled), (without, without_scaled) = (
+        _mean_deviances(service, {"panel": seen, "fit_response": flag}, held_out, month(start))
         for flag in (True, False)
     )
     return Exhibit(
         "Twelve held-out months of a simulated panel",
         """Fitted on 72 months, and forecast for the next 12 with the shocks known and the
         environment unknown. The measure is the Poisson deviance of a held-out cell, which counting
-        noise alone would put near 1.""",
+        noise alone would put near 1. The environment worsens in that year, which neither model can
+        know. Scaling each month's forecast to its total events takes that miss out.""",
         [],
         (
             Claim(
                 f"The response improves the forecast: {ours:.2f} with it, {without:.2f} without",
                 ours < without,
             ),
+            Claim(
+                f"So scaled: {ours_scaled:.2f} with it, {without_scaled:.2f} without",
+                ours_scaled < without_scaled,
+            ),
         ),
     )
 
 
-def _mean_deviance(service, fit_request, held_out, start):
+def _mean_deviances(service, fit_request, held_out, start):
+    """Of the forecast as it is, and scaled to each month's events."""
     terms = ("segment", "vintage", "accounts", "reset_age_months", "reset_shock")
     cohorts = {_id(row): {"id": _id(row), **{n: row[n] for n in terms}} for _, row in held_out}
     request = {"model": service.result(fit_request, FIT), "cohorts": list(cohorts.values())}
@@ -108,7 +114,12 @@ def _mean_deviance(service, fit_request, held_out, start):
     rates = {cohort["id"]: cohort["delinquency_rate"] for cohort in forecast["cohorts"]}
     events = np.array([row["events"] for _, row in held_out])
     expected = np.array([row["accounts"] * rates[_id(row)][offset] for offset, row in held_out])
-    return 2 * np.mean(events * np.log(np.maximum(events, 1) / expected) - events + expected)
+    months = [offset for offset, _ in held_out]
+    scaled = expected * (np.bincount(months, events) / np.bincount(months, expected))[months]
+    return [
+        2 * np.mean(events * np.log(np.maximum(events, 1) / each) - events + each)
+        for each in (expected, scaled)
+    ]
 
 
 def _id(row):

@@ -47,6 +47,10 @@ def draw(page, kind, result):
 
 def test_a_tape_goes_through_to_its_download_and_its_text_stays_text(visitor, service):
     page = visitor.open("/dashboard")
+    # One yield of the user's own does not make the example a real curve.
+    curve = "1M4.10_6M3.90_1Y3.85_2Y3.80_5Y3.90_7Y4.05_10Y4.20_30Y4.70"
+    remember = "async ([module, curve]) => (await import(module)).rememberMarket({ curve })"
+    page.evaluate(remember, [f"/assets/{load_site().version}/shared/market.js", curve])
     page.get_by_label("Loan tape").set_input_files(csv_file("<i>tape.csv", TAPE))
     review = page.get_by_role("dialog", name="<i>tape.csv")
     expect(review).to_contain_text('"<b>lots</b>" is not a number')
@@ -182,8 +186,11 @@ def test_every_kind_has_a_drawing_and_an_unknown_kind_is_still_readable(visitor,
     requests["arm-cap-cost"] |= {
         "scenarios": [{"name": "<b>a", "probability": 1, "index_path": [0.1]}]
     }
+    for name in ("default-premium", "arm-margin"):  # For a warning.
+        requests[name] = changed(requests[name], borrower={"annual_income": 1})
     ids = {name: service.submit(request, name).json()["id"] for name, request in requests.items()}
     results = {name: service.ended(each)["result"] for name, each in ids.items()}
+    results["arm-solve"]["converged"] = False
 
     page = visitor.open(f"/dashboard?job={ids['arm-valuation']}", charts=True, viewport=PHONE)
     wait_for_charts(page)
@@ -193,6 +200,11 @@ def test_every_kind_has_a_drawing_and_an_unknown_kind_is_still_readable(visitor,
         wait_for_charts(page)
         check_usable(page)
         texts[name] = page.locator("#job-result").text_content()
+        for caveat in [*result.get("warnings", []), *result.get("notes", [])]:
+            expect(page.get_by_text(caveat, exact=True)).to_be_visible()
+        assert ("before it converged" in texts[name]) == (result.get("converged") is False)
+    assert all(results[name]["warnings"] for name in ("default-premium", "arm-margin"))
+    assert "before it converged" in texts["arm-solve"]
     assert "Key rate durations" in texts["arm-risk"]
     assert texts["arm-cap-cost"].count("<b>a") == 2, "in the chart and in the table"
     assert f"{results['arm-margin']['margin']['value']:.3%}" in texts["arm-margin"]

@@ -5,9 +5,9 @@ import { acceptFiles, importFile, readingSettings } from "../shared/files.js";
 import { counted, sentence } from "../shared/format.js";
 import {
   curveAge,
+  isExampleCurve,
   readMarket,
   rememberedMarket,
-  stillExamples,
   valuationAssumptions,
 } from "../shared/market.js";
 import { checkJson } from "./editor.js";
@@ -55,9 +55,10 @@ export function acceptUploads() {
 function marketAssumptions() {
   const remembered = rememberedMarket();
   const set = Object.keys(readMarket(remembered).errors).length ? {} : remembered;
-  const isExample = stillExamples(set).includes("curve");
+  const { values } = readMarket(set);
+  const isExample = isExampleCurve(values.curve);
   return {
-    request: valuationAssumptions(readMarket(set).values),
+    request: valuationAssumptions(values),
     isExample,
     badge: isExample ? "Example curve, not today’s" : `Curve ${curveAge(set) ?? "as remembered"}`,
     hint: "These start as the quoting screen’s market assumptions, where a Treasury curve file can be loaded.",
@@ -136,11 +137,7 @@ async function run() {
       upload.kind,
       new Blob([`{"${upload.list}":`, rows, comma, rest.slice(1)]),
     );
-    const curve = JSON.stringify(assumptions.market?.curve);
-    rememberFile(id, {
-      ...report,
-      isOnExample: curve === JSON.stringify(readMarket({}).values.curve),
-    });
+    rememberFile(id, { ...report, isOnExample: isExampleCurve(assumptions.market?.curve) });
     dialog.close();
     goToJob(id);
   } catch (failure) {

@@ -98,8 +98,8 @@ export function drawMargin({ margin, parts, base_rate, required_rate }) {
   return [
     tiles(
       ["Required margin", estimate(margin, UNITS.rate), "Over the index"],
-      ["Base rate", estimate(base_rate, UNITS.rate), "The cost of debt"],
-      ["Required rate", estimate(required_rate, UNITS.rate), "Base rate, costs and premia"],
+      ["Base rate", estimate(base_rate, UNITS.rate), "The cost of debt, with the funding spread"],
+      ["Required rate", estimate(required_rate, UNITS.rate), "The base rate and every other part"],
     ),
     card(
       "How the margin builds up",

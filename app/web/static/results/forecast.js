@@ -2,7 +2,7 @@
 
 import { COLOURS, bars, chart, line } from "../shared/charts.js";
 import { NONE, counted, number, percent, shortPercent } from "../shared/format.js";
-import { notes, pagedTable, tiles } from "../shared/tables.js";
+import { pagedTable, tiles } from "../shared/tables.js";
 import { MONEY, MONTHS, PERCENT, across, card, pluck } from "./parts.js";
 
 const MOST_VINTAGES_DRAWN = 5;
@@ -16,7 +16,7 @@ const outcomeColumns = (totalsOf) => [
   ["Loss", (row) => number(totalsOf(row).loss)],
 ];
 
-export function drawForecast({ months, total, vintages, loans, cohorts, notes: lines }) {
+export function drawForecast({ months, total, vintages, loans, cohorts }) {
   const monthColumns = [
     ["Month", (row) => row.date],
     ["Accounts", (row) => number(row.accounts, 1)],
@@ -27,7 +27,7 @@ export function drawForecast({ months, total, vintages, loans, cohorts, notes: l
     ["Id", (row) => row.id],
     ["Segment", (row) => row.segment, "text"],
     ["Vintage", (row) => row.vintage, "text"],
-    ["First reset", (row) => resetText(row.resets[0]), "text"],
+    ["Resets that bear on it", (row) => resetsText(row.resets), "text"],
     ...outcomeColumns((row) => row.total),
   ];
   const positions = [...loans, ...cohorts];
@@ -50,13 +50,13 @@ export function drawForecast({ months, total, vintages, loans, cohorts, notes: l
     ),
     positions.length > 0 &&
       card("Loans and cohorts", null, pagedTable("Loans and cohorts", positionColumns, positions)),
-    lines.length > 0 && card("Notes", null, notes(lines)),
   ];
 }
 
-function resetText(reset) {
-  if (!reset) return NONE;
-  return reset.shock === null ? reset.date : `${reset.date}, ${shortPercent(reset.shock, 1)} shock`;
+function resetsText([first, ...later]) {
+  if (!first) return NONE;
+  const shock = first.shock === null ? "" : `, ${shortPercent(first.shock, 1)} shock`;
+  return first.date + shock + (later.length ? `, and ${later.length} more` : "");
 }
 
 function charts(months, vintages) {

@@ -1,6 +1,8 @@
 // Each kind of job: its name for people, and the function that draws its result.
 
+import { el } from "../shared/dom.js";
 import { words } from "../shared/format.js";
+import { notes } from "../shared/tables.js";
 import { drawBacktest, drawCapCost } from "./caps.js";
 import { drawDefaultPremium, drawMargin } from "./credit.js";
 import { drawAnything } from "./fallback.js";
@@ -30,10 +32,14 @@ const UNCONVERGED = "This job stopped before it converged. Read its figures with
 
 export const titleOf = (kind) => KINDS.get(kind)?.[0] ?? words(kind);
 
+/** Caveats come first and from here, so that no kind's drawing can leave them out. */
 export function drawResult({ kind, result }) {
+  const { warnings = [], notes: lines = [], ...figures } = result;
   return [
     result.converged === false && warning(UNCONVERGED),
-    drawing(kind, result),
+    warnings.map(warning),
+    lines.length > 0 && el("div.notice", notes(lines)),
+    drawing(kind, figures),
     precision(result),
   ];
 }

@@ -26,8 +26,9 @@ export function across(...parts) {
 
 export const warning = (text) => el("p.notice.warn", text);
 
-export function precision({ paths }) {
-  const text = `± is one standard error of sampling, from ${number(paths)} simulated paths. It leaves out model error.`;
+export function precision({ paths, total }) {
+  const count = total ? `up to ${number(paths)}` : number(paths); // A tape's loans each run their own.
+  const text = `± is one standard error of sampling, from ${count} simulated paths. It leaves out model error.`;
   return typeof paths === "number" && el("p.footnote", text);
 }
 

@@ -2,7 +2,7 @@
 
 import { COLOURS, band, chart, curve, line } from "../shared/charts.js";
 import { NONE, number, percent, shortPercent, words } from "../shared/format.js";
-import { notes, pagedTable, tiles } from "../shared/tables.js";
+import { pagedTable, tiles } from "../shared/tables.js";
 import { MONTHS, PERCENT, PLAIN, across, card, colourOf, pluck, warning } from "./parts.js";
 
 const SINCE_RESET = { title: "Months since the reset" };
@@ -29,12 +29,7 @@ export function drawResetFit(result) {
     ),
     dualTimeCard(result),
     result.segments.map((segment) => responseCard(segment, result.reset_curves)),
-    card(
-      "Segments and notes",
-      null,
-      pagedTable("Segments", columns, result.segments),
-      notes(result.notes),
-    ),
+    card("Segments", null, pagedTable("Segments", columns, result.segments)),
   ];
 }
 

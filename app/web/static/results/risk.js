@@ -100,7 +100,7 @@ function keyRateCard(keyRates) {
   const columns = [["Tenor", ([tenor]) => tenor], figureColumn("Duration, years", 1, UNITS.fine)];
   return card(
     "Key rate durations",
-    "By tenor of the zero curve. They add up to the duration.",
+    "By tenor of the zero curve. Their sum is near the duration.",
     across(
       chart("Duration, years", [trace], { x: CATEGORIES, y: { ...PLAIN, hoverformat: ".3f" } }),
       table("Key rate durations", columns, Object.entries(keyRates)),

@@ -41,14 +41,16 @@ export const withExamples = (set) => ({ ...EXAMPLES, ...set });
 
 /** The index has no example of its own: it follows the curve. */
 export function stillExamples(set) {
-  const isSet = (name) => name in set && (name !== "curve" || isMostlyChanged(set.curve));
+  const { curve } = readMarket(set).values;
+  const isSet = (name) => (name === "curve" ? curve && !isExampleCurve(curve) : name in set);
   return Object.keys(EXAMPLES).filter((name) => EXAMPLES[name] && !isSet(name));
 }
 
-/** Changing one yield does not make the example a real curve. */
-function isMostlyChanged(curve) {
-  const [examples, pairs] = [EXAMPLES.curve.split("_"), curve.split("_")];
-  return examples.filter((pair) => pairs.includes(pair)).length < examples.length / 2;
+/** Of a curve as the API takes it. Changing one yield does not make the example a real curve. */
+export function isExampleCurve(curve) {
+  const examples = Object.entries(readCurve(EXAMPLES.curve).par_yields);
+  const kept = examples.filter(([tenor, rate]) => curve?.par_yields?.[tenor] === rate);
+  return kept.length >= examples.length / 2;
 }
 
 /** A curve that is remembered grows old, so it keeps its file's date, or else today's. */

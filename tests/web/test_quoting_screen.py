@@ -217,11 +217,11 @@ def test_it_says_when_the_service_is_unreachable_and_recovers(visitor):
     expect(page.locator("#unreachable")).to_be_hidden()
 
 
-def test_it_asks_for_a_key_and_quotes_while_redis_is_down(browser, tmp_path):
+def test_it_asks_for_a_key_and_quotes_while_redis_is_down(tab, tmp_path):
     key = "a-key-for-this-test-only"
     with (
         Service("api", redis_url=f"unix://{tmp_path}/absent", api_keys=key) as api,
-        Visitor(browser, api.url) as visitor,
+        Visitor(tab, api.url) as visitor,
     ):
         visitor.expect_failures("401", "503")
         api.http.get("/healthz")

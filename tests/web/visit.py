@@ -2,6 +2,7 @@
 
 import csv
 import re
+from urllib.parse import urljoin
 
 from playwright.sync_api import expect
 
@@ -32,19 +33,29 @@ _FAINT_TEXT = """() => {
 
 
 class Visitor:
-    """Each `open` is a browser of its own, with nothing remembered."""
+    """Borrows a tab, since a new one costs more than most tests. Each `open` remembers nothing."""
 
-    def __init__(self, browser, url):
-        self._browser, self._url = browser, url
-        self._contexts, self._errors, self._expected = [], [], []
-        self.requested = []
+    def __init__(self, tab, url):
+        self._tab, self._url = tab, url
+        self._errors, self._expected, self.requested = [], [], []
+        self._listeners = {
+            "request": lambda request: self.requested.append(request.url),
+            "console": self._hear,
+            "weberror": lambda failure: self._errors.append(str(failure.error)),
+        }
 
     def __enter__(self):
+        for event, listener in self._listeners.items():
+            self._tab.context.on(event, listener)
+        self._devtools = self._tab.context.new_cdp_session(self._tab)
         return self
 
     def __exit__(self, *_):
-        for context in self._contexts:
-            context.close()
+        self._leave()
+        self._devtools.detach()
+        self._tab.context.set_offline(False)
+        for event, listener in self._listeners.items():
+            self._tab.context.remove_listener(event, listener)
         unexpected = [e for e in self._errors if not any(text in e for text in self._expected)]
         assert unexpected == []
         ours = (f"{self._url}/", f"blob:{self._url}/")
@@ -55,20 +66,21 @@ class Visitor:
         self._expected += texts
 
     def open(self, address="/", *, charts=False, viewport=DESK):
-        """Without `charts`, the chart library never arrives, which spares a second."""
-        # A spinner that turns would keep a core busy.
-        options = {"base_url": self._url, "viewport": viewport, "reduced_motion": "reduce"}
-        context = self._browser.new_context(**options)
-        self._contexts.append(context)
-        context.set_default_timeout(TIMEOUT_MS)
-        context.on("request", lambda request: self.requested.append(request.url))
-        context.on("console", self._hear)
-        context.on("weberror", lambda failure: self._errors.append(str(failure.error)))
+        """Without `charts`, the chart library never arrives, which spares some seconds."""
+        self._leave()
         if not charts:
-            context.route("**/plotly.min.js", lambda _: None)
-        page = context.new_page()
-        go(page, address)
-        return page
+            # Playwright's own `route` would turn the browser's cache off.
+            self._devtools.send("Fetch.enable", {"patterns": [{"urlPattern": "*/plotly.min.js"}]})
+        self._tab.set_viewport_size(viewport)
+        go(self._tab, urljoin(self._url, address))
+        return self._tab
+
+    def _leave(self):
+        if self._tab.url.startswith(self._url):
+            if self._tab.evaluate("localStorage.clear(), sessionStorage.clear(), !!window.Plotly"):
+                self._devtools.send("Network.clearBrowserCache")
+            self._tab.goto("about:blank")
+        self._devtools.send("Fetch.disable")
 
     def _hear(self, message):
         if message.type in ("error", "warning"):
@@ -76,7 +88,7 @@ class Visitor:
 
 
 def go(page, address):
-    page.goto(address, wait_until="domcontentloaded")
+    page.goto(urljoin(page.url, address), wait_until="domcontentloaded")
 
 
 def field(page, label):

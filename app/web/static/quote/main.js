@@ -3,7 +3,6 @@
 import { call, runJob } from "../shared/api.js";
 import { action, byId, toast } from "../shared/dom.js";
 import { download } from "../shared/files.js";
-import { sentence } from "../shared/format.js";
 import {
   readMarket,
   rememberMarket,
@@ -154,9 +153,7 @@ function refresh() {
 /** What the service refused, by the field on the screen that it came from. */
 function refusals() {
   const errors = Object.values(feeds).flatMap((feed) => feed.errors);
-  const whole = (message) =>
-    sentence(message.replace(/^(is|has|must) /, "this $&").replaceAll("_", " "));
-  const placed = errors.map(({ field, message }) => [requests.sourceOf(field), whole(message)]);
+  const placed = errors.map((error) => [requests.sourceOf(error.field), requests.reworded(error)]);
   return Object.fromEntries(placed.filter(([name]) => name));
 }
 

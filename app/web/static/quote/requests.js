@@ -1,5 +1,6 @@
 // The API requests behind the screen. Each is null while something that it needs cannot be read.
 
+import { sentence } from "../shared/format.js";
 import { valuationAssumptions, yieldAt } from "../shared/market.js";
 import { PRODUCTS } from "./fields.js";
 
@@ -38,6 +39,16 @@ const SOURCES = {
 
 export function sourceOf(apiField) {
   return Object.entries(SOURCES).find(([name]) => `${apiField}.`.startsWith(`${name}.`))?.[1];
+}
+
+/** A refusal by the service, in terms of what was typed. */
+export function reworded({ field, message }) {
+  // The service's advice is about the sum, which nobody typed.
+  if (field === "market.risk_free_rate")
+    return "With the lender’s spread and servicing, this is beyond the rates that can be priced.";
+  const [, tenor] = field.match(/^market\.curve\.\w+\.(.+)$/) ?? [];
+  const text = sentence(message.replace(/^(is|has|must) /, "this $&").replaceAll("_", " "));
+  return tenor ? `${tenor}: ${text}` : text;
 }
 
 const has = (values, names) => names.every((name) => values[name] !== undefined);

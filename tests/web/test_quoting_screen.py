@@ -130,7 +130,7 @@ def test_an_error_stands_beside_its_field_and_no_old_figure_stays(visitor):
     go(page, "/?curve=1M39_1Y39_2Y0_30Y39&spread=10")
     expect(field(page, "2Y")).to_have_accessible_description(re.compile("^2Y: .*forward rate"))
     field(page, "2Y").fill("39")
-    expect(field(page, "2Y")).to_have_accessible_description(re.compile("lender’s spread"))
+    expect(field(page, "2Y")).to_have_accessible_description(re.compile("spread and servicing"))
 
 
 def test_a_slow_answer_never_overwrites_a_newer_one(visitor):

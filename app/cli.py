@@ -120,11 +120,9 @@ def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
 def quote(kind: str, file: RequestFile, url: Url = DEFAULT_URL, as_json: AsJson = False) -> None:
     """Ask a running service for a quote or calibration, such as: quote cwm examples/cwm.json"""
     from app.display import show
-    from app.jobs.kinds import CALIBRATION_KINDS
 
     with _client(url) as client:
-        ask = client.calibrate if kind in CALIBRATION_KINDS else client.quote
-        answer = ask(kind, file.read())
+        answer = _quote_or_calibration(client, kind, file.read())
     if as_json:
         print(json.dumps(answer, indent=2))
     else:
@@ -294,6 +292,20 @@ def _client(url: str) -> Iterator["Client"]:
             yield client
     except ClientError as error:
         _fail(str(error))
+
+
+def _quote_or_calibration(client: "Client", kind: str, body: bytes) -> dict[str, Any]:
+    from app.client import ServiceError
+
+    refusals = []
+    for ask in (client.quote, client.calibrate):
+        try:
+            return ask(kind, body)
+        except ServiceError as error:
+            if error.problem.status != 404:
+                raise
+            refusals.append(error)
+    raise refusals[0]
 
 
 def _fail(message: str) -> NoReturn:

@@ -1,23 +1,27 @@
 """A small typed client for a running service."""
 
+from __future__ import annotations
+
 import json
 import random
 import time
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 from urllib.parse import quote, urlencode
 
 import httpx
 from pydantic import BaseModel, ValidationError
 
 from app.jobs.records import Job, JobPage, Status
-from app.pricing.arm.valuation import Valuation, ValuationRequest
-from app.pricing.cwm.quote import CwmQuote
-from app.pricing.cwm.terms import CwmRequest
-from app.pricing.loans.quote import ArmQuote
-from app.pricing.loans.quote_request import ArmQuoteRequest
 from app.problem import Problem
 from app.settings import DEFAULT_URL
+
+if TYPE_CHECKING:  # Importing the pricers takes a second, which a command need not wait for.
+    from app.pricing.arm.valuation import Valuation, ValuationRequest
+    from app.pricing.cwm.quote import CwmQuote
+    from app.pricing.cwm.terms import CwmRequest
+    from app.pricing.loans.quote import ArmQuote
+    from app.pricing.loans.quote_request import ArmQuoteRequest
 
 Body = BaseModel | Mapping[str, Any] | bytes
 AnyJob = Job[dict[str, Any]]
@@ -78,13 +82,19 @@ class Client:
         self._http.close()
 
     def quote_cwm(self, request: CwmRequest | Mapping[str, Any]) -> CwmQuote:
+        from app.pricing.cwm.quote import CwmQuote
+
         return _typed(CwmQuote, self.quote("cwm", request))
 
     def quote_arm(self, request: ArmQuoteRequest | Mapping[str, Any]) -> ArmQuote:
+        from app.pricing.loans.quote import ArmQuote
+
         return _typed(ArmQuote, self.quote("arm", request))
 
     def value_arm(self, request: ValuationRequest | Mapping[str, Any]) -> Valuation:
         """Submits a valuation and waits for it."""
+        from app.pricing.arm.valuation import Valuation
+
         return _typed(Valuation, self.wait(self.submit("arm-valuation", request)).result)
 
     def quote(self, kind: str, request: Body) -> dict[str, Any]:

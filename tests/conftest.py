@@ -13,6 +13,8 @@ from workers.embedded import embedded_redis
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+BROWSERS = ("chromium-headless-shell", "chromium", "google-chrome")  # The quickest first.
+
 _seeds = itertools.count(1000)
 
 
@@ -41,7 +43,7 @@ def new_request():
 @pytest.fixture(scope="module")
 def browser():
     """Not for the whole session: Playwright's event loop would be in the way of other tests'."""
-    chromium = shutil.which("chromium") or shutil.which("google-chrome")
+    chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
     if not chromium and not os.environ.get("MORTGAGE_PRICER_TEST_BROWSER"):
         pytest.skip("no Chromium on PATH")
     with sync_playwright() as playwright:

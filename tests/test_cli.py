@@ -42,3 +42,9 @@ def test_an_absent_service_is_named(call):
     finished = call("quote", "cwm", "examples/cwm.json", "--url", url)
     assert finished.returncode == 1
     assert finished.stderr.startswith(f"No answer from {url}")
+
+
+def test_quote_also_calibrates_and_names_an_unknown_kind(call):
+    printed = call("quote", "index-volatility", "examples/index-volatility.json", "--json").stdout
+    assert json.loads(printed)["months"] == 24
+    assert "did you mean cwm" in call("quote", "cwmm", "examples/cwm.json").stderr

@@ -40,7 +40,12 @@ REFUSALS = [
     (FIT, {"series": SERIES[:2]}, "series", "three levels"),
     (FIT, {"series": [*SERIES, SERIES[0] | {"value": 1}]}, "series", "two different values"),
     (FIT, {"series": SERIES * 600}, "series", "at most 10000"),
-    (GAINS, household(annual_income=7000), "body", "annual_income must be above the largest"),
+    (
+        GAINS,
+        household(annual_income=7000),
+        "household.annual_income",
+        "annual_income must be above the largest",
+    ),
     (GAINS, household(impatience=2), "household.impatience", "write 0.02"),
     (GAINS, household(house_price_drift=[0, 3]), "household.house_price_drift.1", "write 0.03"),
     (GAINS, household(impatience=[0] * 51), "household.impatience", "at most 50"),

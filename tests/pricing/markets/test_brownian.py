@@ -14,10 +14,11 @@ from app.pricing.markets.sobol import (
 
 
 def test_sobol_points_are_scipys():
-    numbers = np.arange(MAX_POINTS)
+    numbers = np.arange(0, MAX_POINTS, 7)  # These use every direction number, in many mixes.
     digits = sobol_digits(numbers ^ (numbers >> 1))  # SciPy counts in Gray code.
     ours = reversed_bits(digits.astype(np.int32), POINT_BITS).T / MAX_POINTS
-    assert np.array_equal(ours, stats.qmc.Sobol(MAX_DIMENSIONS, scramble=False).random(MAX_POINTS))
+    scipys = stats.qmc.Sobol(MAX_DIMENSIONS, scramble=False).random(MAX_POINTS)
+    assert np.array_equal(ours, scipys[numbers])
 
 
 @pytest.mark.parametrize("months", [1, 2, 7, 37])

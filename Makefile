@@ -15,7 +15,7 @@ run: .venv/installed
 # Compiling first saves each test process from doing so. The fault tests mostly wait, hence three.
 test: install
 	$(BIN)/mortgage-pricer warm-up
-	$(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n 3 --dist worksteal $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .
@@ -49,6 +49,7 @@ pin:
 	$(PYTHON) -m venv .venv
 	$(PIP) --require-hashes -r requirements.txt
 	$(PIP) --no-deps --editable .
+	$(BIN)/python -m compileall -q app workers
 	@touch $@
 
 .venv/dev-installed: .venv/installed requirements-dev.txt

@@ -39,7 +39,8 @@ def test_a_valuation_is_run_once_and_then_served_from_the_cache(service, new_req
 
 @pytest.mark.parametrize("kind", JOB_KINDS.values(), ids=JOB_KINDS)
 def test_workers_give_each_example_the_result_that_a_notebook_would(service, kind):
-    for example in kind.examples.values():
+    few_scenarios = {"simulation": {"paths": 64}} if kind.name == "arm-hedge-test" else {}
+    for example in (each | few_scenarios for each in kind.examples.values()):
         expected = kind.pricer(kind.request(**example)).model_dump(mode="json")
         assert service.result(example, kind.name) == expected
 

@@ -31,11 +31,11 @@ def changed(request, **changes):
 
 
 def eventually(condition, seconds=60):
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.01
     while not (value := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"{condition} did not hold within {seconds} s")
-        time.sleep(0.02)
+        time.sleep(pause := min(1.2 * pause, 0.1))
     return value
 
 
@@ -66,12 +66,14 @@ def is_running(process):
 class Running:
     """A `mortgage-pricer` command in the background. Settings go by the environment."""
 
-    def __init__(self, *arguments, patch=None, **settings):
+    prelude = ""
+
+    def __init__(self, *arguments, patch="", **settings):
         """`patch` is Python that each process runs first, to plant a fault in it."""
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115
         self._folder = tempfile.TemporaryDirectory()
-        if patch:
-            Path(self._folder.name, "sitecustomize.py").write_text(textwrap.dedent(patch))
+        if patch := self.prelude + textwrap.dedent(patch):
+            Path(self._folder.name, "sitecustomize.py").write_text(patch)
         self.process = subprocess.Popen(
             [COMMAND, *map(str, arguments)],
             env=environment(**settings) | ({"PYTHONPATH": self._folder.name} if patch else {}),

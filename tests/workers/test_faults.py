@@ -15,7 +15,8 @@ from app.jobs.examples.cwm import CWM
 from app.jobs.kinds import JOB_KINDS
 from app.jobs.store import PREFIX, JobStore
 from app.pricing.arm.valuation import ValuationRequest, value_arm
-from tests.support.service import Running, Service, eventually, free_port, is_running
+from tests.support.lean import Running, Service
+from tests.support.service import eventually, free_port, is_running
 
 SEVERAL_SLICES = 300_000
 MARKED_SEED = 666

@@ -7,10 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from app.jobs.examples.cwm import CWM
+from tests.support.lean import Running, Service
 from tests.support.service import (
     OTHER_SERVER,
-    Running,
-    Service,
     eventually,
     is_running,
     run_command,

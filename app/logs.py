@@ -11,7 +11,7 @@ import traceback
 from collections import deque
 from contextlib import suppress
 from contextvars import ContextVar
-from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 from redis import ConnectionError as RedisConnectionError
@@ -73,8 +73,13 @@ def _write(data: bytes) -> None:
         data = data[os.write(_STDERR, data) :]
 
 
+@lru_cache(maxsize=1)
+def _second(at: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(at))
+
+
 def _line(at: float, level: str, message: str, fields: dict[str, Any]) -> bytes:
-    when = datetime.fromtimestamp(at, UTC).isoformat(timespec="milliseconds")
+    when = f"{_second(int(at))}.{int(at % 1 * 1000):03}Z"
     entry = {"time": when, "level": level, "pid": os.getpid(), "message": message, **fields}
     return json.dumps(entry).encode() + b"\n"
 

@@ -50,6 +50,8 @@ def create_app(settings: Settings) -> FastAPI:
         version=version("mortgage-pricer"),
         description=_DESCRIPTION,
         lifespan=_lifespan,
+        # FastAPI's own would record paths and errors, which can hold loan data.
+        telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         generate_unique_id_function=lambda route: route.name,
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},

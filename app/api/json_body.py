@@ -32,12 +32,13 @@ class JsonRoute(APIRoute):
         async def handle_json(request: Request) -> Response:
             _treat_as_json(request)
             state = request.app.state
-            reader = _Reader(request, self.body_limit(state.settings), state.body_budget)
+            budget: BodyBudget = state.body_budget
+            reader = _Reader(request, self.body_limit(state.settings), budget)
             try:
                 await reader.body()
                 return await handle(reader)
             finally:
-                state.body_budget.held -= reader.held
+                budget.held -= reader.held
 
         return handle_json if self.body_field else handle
 
@@ -111,8 +112,12 @@ class _Reader(Request):
         return self._body
 
     async def _read(self) -> bytes:
-        chunks = []
-        async for chunk in self.stream():
+        chunks, has_more = [], True
+        while has_more:
+            message = await self.receive()
+            if message["type"] == "http.disconnect":
+                raise ClientDisconnect
+            chunk, has_more = message.get("body", b""), message.get("more_body", False)
             self._admit(self.held + len(chunk))
             chunks.append(chunk)
             self.held += len(chunk)

@@ -1,8 +1,8 @@
 """Gives each request an id, a line in the log and a place in the metrics."""
 
 import logging
+import random
 import re
-import secrets
 import time
 from typing import Any
 
@@ -77,4 +77,4 @@ def _request_id(scope: Scope) -> str:
     for name, value in scope["headers"]:
         if name == b"x-request-id" and _CALLERS_ID.fullmatch(value):
             return str(value.decode())
-    return secrets.token_hex(8)
+    return f"{random.getrandbits(64):016x}"

@@ -69,3 +69,9 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """Compile into each calling kernel, so that the loop around the call can vectorise."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@inlined
+def keep_alive(array: Any) -> None:
+    """Call it after the last use of a record taken from an array that the kernel made. numba frees
+    an array after the array's own last use, and a record does not count as one."""

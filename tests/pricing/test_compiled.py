@@ -1,6 +1,8 @@
+import os
 import shutil
 import subprocess
 import sys
+import textwrap
 
 from tests.support.service import ROOT
 
@@ -30,3 +32,21 @@ def test_a_cached_kernel_is_recompiled_when_a_function_that_it_inlines_changes(t
         return subprocess.check_output([sys.executable, "-Bc", PROBE], cwd=tmp_path, text=True)
 
     assert [answer_and_cache_hits(value) for value in (1, 1, 2)] == ["1 0\n", "1 1\n", "2 0\n"]
+
+
+def test_no_kernel_reads_memory_that_it_has_freed():
+    """With this variable, glibc fills freed memory with rubbish. Elsewhere it does nothing."""
+    program = """
+        from app.jobs.kinds import KINDS
+        for kind in (kind for kind in KINDS.values() if kind.needs_warm_up):
+            is_simulated = "simulation" in kind.request.model_fields
+            quickly = {"simulation": {"paths": 32}} if is_simulated else {}
+            for example in kind.examples.values():
+                print(kind.pricer(kind.request(**example | quickly)).model_dump_json())
+    """
+    command = [sys.executable, "-c", textwrap.dedent(program)]
+    plain, perturbed = (
+        subprocess.check_output(command, env=os.environ | {"MALLOC_PERTURB_": byte}, text=True)
+        for byte in ("0", "64")
+    )
+    assert perturbed == plain

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from app.pricing.arm.aligned import aligned_rows
 from app.pricing.arm.loan_state import LOAN_ROWS, LOAN_STATE, open_month, originate, record
-from app.pricing.compiled import BLOCK, by_path, inlined, kernel
+from app.pricing.compiled import BLOCK, by_path, inlined, keep_alive, kernel
 from app.pricing.markets.rate_model import MONTH, Array
 from app.pricing.vector_math import exp, small_exprel
 
 # The present value of holding the balance through the month is
 # on_balance * opening balance - on_repayment * repayment. `hurdle` is the rate worth par.
 _POOL_STATE = by_path(
-    "hazard", "staying", "survival", "weight", "on_balance", "on_repayment", "hurdle", "life"
+    "hazard", "staying", "survival", "weight", "on_balance", "on_repayment", "hurdle"
 )
 _POOL_ROWS = len(_POOL_STATE.names or ())
 
@@ -34,8 +34,9 @@ def value_block(
     index_at_origination: float,
     spread: float,
     continuous: bool,
+    lives: int,
 ) -> tuple[NDArray[np.void], Array, Array]:
-    """Each contract's final state; and the first one's average life and yearly history.
+    """Each contract's final state, the average life of the first `lives`, and the first's history.
 
     Whatever is still owed after the last month is paid then, which the form above implies.
     """
@@ -44,7 +45,7 @@ def value_block(
     pools = aligned_rows(_POOL_ROWS).view(_POOL_STATE)
     history = np.empty(((months + 11) // 12, 3, BLOCK))
     pool: Any = pools[0]
-    first_loan: Any = loans[0]
+    life = np.zeros((lives, BLOCK))
     pool.survival[:] = 1
     pool.weight[:] = 1
     for number in range(len(contracts)):
@@ -52,7 +53,9 @@ def value_block(
 
     for month in range(months):
         _prepay(pool, index[month], index_at_origination, baseline_hazard[month], beta)
-        _survive(pool, first_loan)
+        for number in range(lives):
+            _live(pool, loans[number], life[number])
+        _survive(pool)
         if continuous:
             _discount_continuously(pool, discount_rate[month], spread)
         else:
@@ -64,10 +67,12 @@ def value_block(
                 record(loan, history[month // 12], month == months - 1, continuous)
             _accrue(loan, pool, continuous)
 
-    life = pool.life.copy()
     if continuous:  # Principal paid before maturity arrives half a month earlier on average.
-        for path in range(BLOCK):
-            life[path] -= (1 - pool.survival[path] * first_loan.balance[path]) * MONTH / 2
+        for number in range(lives):
+            loan = loans[number]
+            for path in range(BLOCK):
+                life[number, path] -= (1 - pool.survival[path] * loan.balance[path]) * MONTH / 2
+    keep_alive(pools)
     return loans, life, history
 
 
@@ -87,9 +92,14 @@ def _prepay(
 
 
 @inlined
-def _survive(pool: Any, loan: Any) -> None:
+def _live(pool: Any, loan: Any, life: Array) -> None:
     for path in range(BLOCK):
-        pool.life[path] += pool.survival[path] * loan.balance[path] * MONTH
+        life[path] += pool.survival[path] * loan.balance[path] * MONTH
+
+
+@inlined
+def _survive(pool: Any) -> None:
+    for path in range(BLOCK):
         pool.survival[path] *= pool.staying[path]
 
 

@@ -1,6 +1,7 @@
 """A valuation at each value of one or two terms, all on the same paths."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -8,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
 
-from app.pricing.arm.figures import Figures, figures_of, four_contracts, per_100
+from app.pricing.arm.figures import Figures, figures_of, per_100
 from app.pricing.arm.grid import Grid, GridPart
 from app.pricing.arm.valuation import ValuationRequest
-from app.pricing.arm.valuer import Assumptions, Valuer, path_work
+from app.pricing.arm.valuer import Assumptions, path_work
+from app.pricing.arm.variants import MOST_VARIANTS, Variants, pool_of
 from app.pricing.arm.variation import GridPoint, Variation, Vary, grid_terms
 from app.pricing.fields import Frozen
 from app.pricing.loans.terms import TermSheet
-from app.pricing.markets.rate_model import Array, Simulator
+from app.pricing.markets.rate_model import Array
 from app.pricing.slices import SlicedPricer
 
 
@@ -56,21 +58,46 @@ def _grid(request: SweepRequest) -> Grid:
     return Grid(request.simulation, request.market.factors, months, len(loans), work)
 
 
+def _market_of(point: ValuationRequest) -> Hashable:
+    return point.loan.index_tenor_months, point.market.model_dump_json()
+
+
+def _alike(
+    points: Sequence[ValuationRequest],
+    positions: Iterable[int],
+    key: Callable[[ValuationRequest], Hashable],
+) -> list[list[int]]:
+    groups = defaultdict(list)
+    for position in positions:
+        groups[key(points[position])].append(position)
+    return list(groups.values())
+
+
+def _in_passes(
+    points: Sequence[ValuationRequest], positions: list[int]
+) -> list[tuple[list[int], Variants]]:
+    passes = [
+        pool[start : start + MOST_VARIANTS]
+        for pool in _alike(points, positions, pool_of)
+        for start in range(0, len(pool), MOST_VARIANTS)
+    ]
+    return [(some, Variants([points[position] for position in some])) for some in passes]
+
+
 def _run_slice(request: SweepRequest, number: int) -> GridPart:
     grid = _grid(request)
     points = request.points[grid.members(number)]
-    markets: dict[str, tuple[Simulator, dict[int, Valuer]]] = {}
-    for position, point in enumerate(points):
-        key = f"{point.loan.index_tenor_months} {point.market.model_dump_json()}"
-        if key not in markets:
-            markets[key] = point.simulator(grid.months), {}
-        markets[key][1][position] = Valuer(point.loan, point, four_contracts(point.loan))
+    markets = [
+        (points[positions[0]].simulator(grid.months), _in_passes(points, positions))
+        for positions in _alike(points, range(len(points)), _market_of)
+    ]
 
     def quantities(brownian: NDArray[np.float32]) -> list[Array]:
         found: dict[int, Array] = {}
-        for simulate, valuers in markets.values():
+        for simulate, passes in markets:
             rates = simulate(brownian)
-            found |= {position: value(rates).quantities() for position, value in valuers.items()}
+            for positions, variants in passes:
+                found.update(zip(positions, variants(rates), strict=True))
         return [found[position] for position in range(len(points))]
 
     def std_errors(means: Array) -> list[float]:

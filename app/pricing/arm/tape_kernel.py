@@ -18,7 +18,8 @@ from app.pricing.arm.loan_state import (
     open_month,
     originate,
 )
-from app.pricing.compiled import BLOCK, inlined, kernel
+from app.pricing.compiled import BLOCK, inlined, keep_alive, kernel
+from app.pricing.loans.reset import resets_after
 from app.pricing.markets.rate_model import MONTH, Array
 from app.pricing.vector_math import exp, small_exprel
 
@@ -57,8 +58,8 @@ def value_loans(
     for number in range(count):
         terms: Any = contracts[number, 0]
         incentive = math.exp(beta * (indexes_at_origination[number] - index[0, 0]))
-        for variant in range(variants):
-            originate(loans[variant], contracts[number, variant])
+        originate(loans[0], terms)
+        distinct = 1  # The variants are all the first until a reset parts them.
         for path in range(BLOCK):
             pool.survival[path], pool.life[path] = 1, 0
 
@@ -69,15 +70,27 @@ def value_loans(
             for step in range(_SPAN if is_whole else 1):
                 hazard = hazard_by_age[made + step] * MONTH * incentive
                 _survive(pool, step, discount, response, month + step, hazard, beta)
-            for variant in range(variants):
+            if distinct < variants and resets_after(terms, made):
+                distinct = _copy_first(loans)
+            for variant in range(distinct):
                 open_month(loans[variant], contracts[number, variant], month, index, False)
                 if is_whole:
                     _accrue(loans[variant], pool, _SPAN, variant == 0)
                 else:
                     _accrue(loans[variant], pool, 1, variant == 0)
             month += _SPAN if is_whole else 1
+        if distinct < variants:
+            _copy_first(loans)
         _report(loans, pool, servicing_fee, quantities[number])
+    keep_alive(pools)
     return quantities
+
+
+@inlined
+def _copy_first(loans: NDArray[np.void]) -> int:
+    for variant in range(1, len(loans)):
+        loans[variant] = loans[0]
+    return len(loans)
 
 
 @inlined

@@ -53,10 +53,9 @@ def replicate_means(
     means = np.zeros((len(loans), QUANTITIES, REPLICATES))
     with np.errstate(all="ignore"):  # A loan that overflows is reported by itself.
         for levels, replicates, weights in _blocks(source, paths):
-            by_tenor = {tenor: simulate(levels) for tenor, simulate in simulators.items()}
+            by_tenor = {tenor: _with_shifts(each(levels)) for tenor, each in simulators.items()}
             for group, numbers in groups.items():
-                rates = by_tenor[group.index_tenor_months]
-                down, up = _shifted(rates, -PARALLEL_MOVE), _shifted(rates, PARALLEL_MOVE)
+                rates, down, up = by_tenor[group.index_tenor_months]
                 if group.holds_index:
                     down, up = down.opening_as(rates), up.opening_as(rates)
                 means[numbers, :, replicates] += valuers[group](rates, down, up) @ weights
@@ -97,8 +96,9 @@ def _blocks(
             yield levels, slice(first, replicates.stop), weights
 
 
-def _shifted(rates: RatePaths, shift: float) -> RatePaths:
-    return RatePaths(rates.discount_rate + shift, rates.index_rate + shift)
+def _with_shifts(rates: RatePaths) -> tuple[RatePaths, ...]:
+    shifts = -PARALLEL_MOVE, PARALLEL_MOVE
+    return rates, *(RatePaths(rates.discount_rate + by, rates.index_rate + by) for by in shifts)
 
 
 def _group_valuer(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupValuer:

@@ -35,19 +35,25 @@ class Valued(NamedTuple):
     """By contract and path."""
     annuities: Array
     life: Array
-    """This and the history are the first contract's."""
+    """Of the leading contracts, as many as were asked for."""
     history: Array
+    """The first contract's."""
 
     def quantities(self) -> Array:
-        return np.concatenate([self.prices, self.annuities, self.life[None]])
+        return np.concatenate([self.prices, self.annuities, self.life])
 
 
 class Valuer:
     """Values a loan, or other contracts of the same age and term, on any block of paths."""
 
     def __init__(
-        self, loan: ArmLoan, assumptions: Assumptions, contracts: NDArray[np.void] | None = None
+        self,
+        loan: ArmLoan,
+        assumptions: Assumptions,
+        contracts: NDArray[np.void] | None = None,
+        lives: int = 1,
     ) -> None:
+        self._lives = lives
         self._loan, self._assumptions = loan, assumptions
         self._contracts = contracts_of(loan) if contracts is None else contracts
         self._hazard = assumptions.prepayment.hazard(np.arange(loan.age_months, loan.term_months))
@@ -67,6 +73,7 @@ class Valuer:
             origin,
             assumptions.spread,
             loan.compounding == "continuous",
+            self._lives,
         )
         prices = 100 * (1 + loans["premium"] - assumptions.servicing_fee * loans["annuity"])
         return Valued(prices, 100 * loans["annuity"], life, history)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.pricing.arm.loan_state import LOAN_STATE, open_month, originate, record
-from app.pricing.compiled import BLOCK, by_path, inlined, kernel
+from app.pricing.compiled import BLOCK, by_path, inlined, keep_alive, kernel
 from app.pricing.credit.market_value import interest_saved, outlook_after
 from app.pricing.markets.rate_model import MONTH, Array
 from app.pricing.vector_math import exp
@@ -101,6 +101,8 @@ def default_block(
         _decide(household, loan, behaviour)
         _foreclose(household, loan, recovery, lifetime, yearly[month // 12])
         _amortize(loan)
+    keep_alive(loans)
+    keep_alive(households)
     return lifetime, yearly
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pydantic import with_config
 
@@ -95,14 +96,19 @@ def quote_arm(request: ArmQuoteRequest) -> ArmQuote:
     )
 
 
+@lru_cache(maxsize=64)  # Loans close all month, but most first pay on one of a few days.
+def _due_dates(first: datetime.date | None, months: int) -> list[datetime.date | None]:
+    return [first and add_months(first, month) for month in range(months)]
+
+
 def _rows(
     request: ArmQuoteRequest, rows: list[Installment], path: RatePath, readings: list[Reading]
 ) -> list[ScheduleRow]:
     read_after = dict(zip(request.loan.resets_to_come, readings, strict=True))
-    first_due, shown = request.first_payment_date, []
+    dates, shown = _due_dates(request.first_payment_date, request.loan.term_months), []
     for row, limit in zip(rows, path.limits, strict=False):
         month, rate, payment, interest, balance, payment_limit, _, _ = row
-        due = first_due and add_months(first_due, month - 1)
+        due = dates[month - 1]
         money = payment / 100, interest / 100, (payment - interest) / 100, balance / 100
         index, index_date = read_after.get(month - 1, (None, None))
         shown.append(ScheduleRow(month, due, rate, *money, index, index_date, limit, payment_limit))

@@ -11,6 +11,7 @@ from app.pricing.loans.terms import ArmLoan
 PaymentLimit = Literal["payment_cap", "recast", "max_balance_ratio"]
 
 _RATE_UNIT: int = 10**RATE_DECIMALS
+_MONTHLY_UNIT, _HALF_MONTHLY_UNIT = 12 * _RATE_UNIT, 6 * _RATE_UNIT
 
 
 class Installment(NamedTuple):
@@ -36,9 +37,9 @@ def level_cents(balance: int, rate: float, months: int) -> int:
     return math.floor(level_payment_of(balance, rate, months) + 0.5)
 
 
-def _share(amount: int, units: int, whole: int = _RATE_UNIT) -> int:
-    """amount * units / whole, rounded half up in exact arithmetic."""
-    return (amount * units + whole // 2) // whole
+def _share(amount: int, units: int) -> int:
+    """Rounded half up in exact arithmetic."""
+    return (amount * units + _RATE_UNIT // 2) // _RATE_UNIT
 
 
 def _units(rate: float) -> int:
@@ -64,7 +65,7 @@ def _amortize(
     for made, (rate, may_change, recasts) in enumerate(months, term - len(months)):
         if rate != last_rate:
             last_rate, rate_units = rate, _units(rate)
-        interest, limit = _share(balance, rate_units, 12 * _RATE_UNIT), None
+        interest, limit = (balance * rate_units + _HALF_MONTHLY_UNIT) // _MONTHLY_UNIT, None
         is_settled = rate == payments.level_at and not (may_change or recasts)
         if made == interest_only or (made > interest_only and not is_settled):
             limit = payments.advance(made, rate, balance, interest, may_change, recasts)
@@ -73,7 +74,7 @@ def _amortize(
         paid = owed if made + 1 == term or due > owed else due
         balance = owed - paid
         row = made + 1, rate, paid, interest, balance, limit, due, amortizes and is_level
-        rows.append(Installment._make(row))
+        rows.append(tuple.__new__(Installment, row))  # In half the time of its own.
         if balance == 0:
             break
     return rows

@@ -36,7 +36,8 @@ def loans(vary, **loan):
 )
 def test_a_point_is_that_requests_own_valuation(name, value, change):
     base = changed(ARM_VALUATION, simulation=FEW, loan={"payment_cap": {"rate": 0.1}})
-    [point] = sweep_arm(SweepRequest(**base, vary={name: [value]})).points
+    request = SweepRequest(**base, vary={name: [value], "margin": [0.02, 0.0275]})
+    [point] = [each for each in sweep_arm(request).points if each.terms["margin"] == 0.0275]
     alone = value_arm(ValuationRequest(**changed(base, **change)))
     assert figures(point) == pytest.approx(figures(alone), rel=1e-9)
 

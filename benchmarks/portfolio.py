@@ -97,9 +97,14 @@ def tape_speed():
 def tape_size():
     loans = simulated_loans(MOST_LOANS)
     with _serving(2) as service:
-        smaller = [_tape_seconds(service, loans[:LOANS], FEW_PATHS) for _ in range(3)]
+
+        def smaller_runs():
+            return [_tape_seconds(service, loans[:LOANS], FEW_PATHS) for _ in range(2)]
+
+        smaller = smaller_runs()
         body, paths = _body(loans, FEW_PATHS), []
         largest = seconds(lambda: paths.append(_price(service, body)))
+        smaller += smaller_runs()  # On both sides, as the machine's speed drifts.
         service.http.get(f"{paths[0]}/result.csv").raise_for_status()
         processes = [psutil.Process(service.process.pid), *service.descendants()]
         megabytes = max(map(peak_bytes, processes)) / 1e6

@@ -1,7 +1,6 @@
 """One worker process. The supervisor runs this module."""
 
 import contextlib
-import gc
 import logging
 import signal
 import sys
@@ -10,6 +9,7 @@ import uuid
 
 from redis import RedisError
 
+from app.collector import settle_collector
 from app.jobs.admission import may_evict_jobs
 from app.jobs.connection import connect, until_it_recovers
 from app.jobs.kinds import JOB_KINDS
@@ -103,7 +103,7 @@ def main() -> None:
     configure_logging()
     for kind in JOB_KINDS.values():
         kind.warm_up()
-    gc.freeze()  # What is loaded lives as long as the process: the collector need never scan it.
+    settle_collector()
 
     worker = _Worker(Settings())
     signals: list[int] = []

@@ -1,7 +1,6 @@
 """Puts the API together."""
 
 import asyncio
-import gc
 import json
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -23,6 +22,7 @@ from app.api.problems import answer_with_problems
 from app.api.quote_cache import QuoteCache
 from app.api.quotes import quote_routes
 from app.api.waiting import JobWatcher
+from app.collector import settle_collector
 from app.jobs.admission import Admission
 from app.jobs.connection import FailFast, connect
 from app.jobs.kinds import CALIBRATION_KINDS, QUOTE_KINDS
@@ -80,8 +80,7 @@ def openapi_json() -> str:
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     for kind in (QUOTE_KINDS | CALIBRATION_KINDS).values():
         kind.warm_up()
-    gc.freeze()  # A full collection of everything loaded would pause every request.
-    gc.enable()
+    settle_collector()
     settings: Settings = app.state.settings
     url = settings.required_redis_url()
     with connect(url, _REDIS_TIMEOUT_SECONDS, retry=FailFast()) as redis:

@@ -7,5 +7,5 @@ def settle_collector() -> None:
     """Call once everything is loaded. That lives as long as the process, and is never scanned."""
     gc.freeze()
     # By default, reading a tape sets off full scans whose cost grows faster than the tape.
-    gc.set_threshold(20_000, 20, 100)
+    gc.set_threshold(20_000)
     gc.enable()

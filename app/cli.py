@@ -119,7 +119,7 @@ def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
 @cli.command()
 def quote(kind: str, file: RequestFile, url: Url = DEFAULT_URL, as_json: AsJson = False) -> None:
     """Ask a running service for a quote or calibration, such as: quote cwm examples/cwm.json"""
-    from app.display import show
+    from app.terminal.display import show
 
     with _client(url) as client:
         answer = _quote_or_calibration(client, kind, file.read())
@@ -138,7 +138,7 @@ def submit(
     wait: Annotated[bool, typer.Option(help="Wait for the result.")] = True,
 ) -> None:
     """Run a job on a running service, such as: submit arm-valuation examples/arm-valuation.json"""
-    from app.display import progress_bar, show
+    from app.terminal.display import progress_bar, show
 
     with _client(url) as client:
         job = client.submit(kind, file.read(), wait_seconds=1 if wait else 0)
@@ -197,7 +197,7 @@ def price_tape(
 
     Exits with 3 if a row was rejected or a loan failed. The others are still priced.
     """
-    from app.tape_command import TapeRun, check_output, read_assumptions, with_options
+    from app.terminal.tape_command import TapeRun, check_output, read_assumptions, with_options
 
     dated = [f"date={date}"] if date else []
     units = [f"unit={each}" for each in unit or ()]
@@ -226,8 +226,8 @@ def warm_up() -> None:
 @cli.command()
 def examples(folder: Path) -> None:
     """Write an example request for every kind into a folder."""
-    from app.display import readable_json
     from app.jobs.kinds import KINDS
+    from app.terminal.display import readable_json
 
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,5 +1,5 @@
-from app.any_result import Section, sections
-from app.display import show
+from app.terminal.any_result import Section, sections
+from app.terminal.display import show
 
 FIGURE = {"value": 100.41, "std_error": 0.007}
 

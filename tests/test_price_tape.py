@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from app.cli import cli
 from app.jobs.examples.arm import ARM_VALUATION
-from app.priced_tape import write_priced_tape
+from app.terminal.priced_tape import write_priced_tape
 from tests.support.service import ROOT
 
 TAPE, CURVE = ROOT / "examples/tape.csv", ROOT / "examples/curve.csv"

@@ -36,9 +36,9 @@ def job_id(page):
 def draw(page, kind, result):
     """As a job's page would, without loading the chart library again for each kind."""
     script = """async ([assets, job]) => {
-        const { inBackground } = await import(`${assets}/shared/reader.js`);
+        const { inBackground } = await import(`${assets}/common/reader.js`);
         const { drawResult } = await import(`${assets}/results/kinds.js`);
-        const { fill, byId } = await import(`${assets}/shared/dom.js`);
+        const { fill, byId } = await import(`${assets}/common/dom.js`);
         fill(byId("job-result"), drawResult(await inBackground("job", new Blob([job]))));
     }"""
     job = json.dumps({"kind": kind, "result": result})
@@ -50,7 +50,7 @@ def test_a_tape_goes_through_to_its_download_and_its_text_stays_text(visitor, se
     # One yield of the user's own does not make the example a real curve.
     curve = "1M4.10_6M3.90_1Y3.85_2Y3.80_5Y3.90_7Y4.05_10Y4.20_30Y4.70"
     remember = "async ([module, curve]) => (await import(module)).rememberMarket({ curve })"
-    page.evaluate(remember, [f"/assets/{load_site().version}/shared/market.js", curve])
+    page.evaluate(remember, [f"/assets/{load_site().version}/common/market.js", curve])
     page.get_by_label("Loan tape").set_input_files(csv_file("<i>tape.csv", TAPE))
     review = page.get_by_role("dialog", name="<i>tape.csv")
     expect(review).to_contain_text('"<b>lots</b>" is not a number')

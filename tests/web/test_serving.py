@@ -22,7 +22,7 @@ def test_every_module_is_preloaded_by_a_page_and_kept_for_good(service):
     html = service.http.get("/").text + service.http.get("/dashboard").text
     addresses = set(re.findall(r'"(assets/[^"]+\.js)"', html))
     modules = {name for name in load_site().assets if name.endswith(".js")}
-    assert modules - {each.split("/", 2)[2] for each in addresses} == {"shared/reader-worker.js"}
+    assert modules - {each.split("/", 2)[2] for each in addresses} == {"common/reader-worker.js"}
     headers = service.http.get(f"/{addresses.pop()}").headers
     assert headers["Content-Type"] == "text/javascript; charset=utf-8"
     assert "immutable" in headers["Cache-Control"]

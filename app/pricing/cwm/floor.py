@@ -38,14 +38,6 @@ def capped_flow(
     return in_full + math.exp(log_index) * slope, slope
 
 
-def floor_value(
-    index: float, years: float, rate: float, service_flow: float, volatility: float
-) -> float:
-    """Equation 100 at a strike of 1: puts on the index, one for every instant until maturity."""
-    capped, _ = capped_flow(math.log(index), years, rate, service_flow, volatility)
-    return annuity(rate, years) - capped
-
-
 @kernel
 def _time_below_zero(
     start: float, drift: float, volatility: float, rate: float, years: float

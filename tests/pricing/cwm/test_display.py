@@ -1,7 +1,7 @@
-from app.display import show
 from app.jobs.examples.cwm import CWM_WITH_RISK
 from app.pricing.cwm.quote import quote_cwm
 from app.pricing.cwm.terms import CwmRequest
+from app.terminal.display import show
 
 
 def test_the_table_shows_the_boundary_and_sensitivities_that_were_asked_for(capsys):

@@ -5,13 +5,19 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from app.pricing.cwm.floor import capped_flow, floor_value
+from app.pricing.cwm.floor import annuity, capped_flow
 from tests.support.cwm_reference import floor_by_quadrature
 
 rates = st.sampled_from([0, -0.005, 1e-9, -3e-6, 4e-6, 0.02]) | st.floats(-0.03, 0.15)
 volatilities = st.sampled_from([0.005, 0.1]) | st.floats(0.005, 0.6)
 indexes = st.just(1.0) | st.floats(0.05, 3)
 terms = st.sampled_from([30.0, 1 / 12]) | st.floats(0.1, 50)
+
+
+def floor_value(index, years, rate, service_flow, volatility):
+    """Equation 100 at a strike of 1: puts on the index, one for every instant until maturity."""
+    capped, _ = capped_flow(math.log(index), years, rate, service_flow, volatility)
+    return annuity(rate, years) - capped
 
 
 @settings(max_examples=400)

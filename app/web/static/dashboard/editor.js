@@ -1,7 +1,7 @@
 // The dialog in which a request is changed before it is submitted.
 
 import { titleOf } from "../results/kinds.js";
-import { action, byId, setText } from "../shared/dom.js";
+import { action, byId, setText } from "../common/dom.js";
 import { complaintOf, goToJob, submit } from "./jobs.js";
 
 const text = byId("editor-text");

@@ -1,9 +1,9 @@
 // Starting any kind of job from the examples that the service publishes.
 
 import { titleOf } from "../results/kinds.js";
-import { call } from "../shared/api.js";
-import { action, byId, el, fill, setText } from "../shared/dom.js";
-import { sentence, words } from "../shared/format.js";
+import { call } from "../common/api.js";
+import { action, byId, el, fill, setText } from "../common/dom.js";
+import { sentence, words } from "../common/format.js";
 import { editRequest } from "./editor.js";
 import { goToJob, submit } from "./jobs.js";
 

@@ -1,9 +1,9 @@
 // How an uploaded file was read. The job knows only the rows that were kept, so the tab keeps the rest.
 
-import { el } from "../shared/dom.js";
-import { counted, number } from "../shared/format.js";
-import { inTab } from "../shared/storage.js";
-import { notes, rejectedRows } from "../shared/tables.js";
+import { el } from "../common/dom.js";
+import { counted, number } from "../common/format.js";
+import { inTab } from "../common/storage.js";
+import { notes, rejectedRows } from "../common/tables.js";
 
 const REJECTED_KEPT = 1000;
 

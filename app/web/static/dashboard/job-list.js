@@ -1,9 +1,9 @@
 // The live list of jobs, with its filters and pages.
 
 import { titleOf } from "../results/kinds.js";
-import { hasEnded, jobAddress } from "../shared/api.js";
-import { action, button, byId, el, fill, setText, skeleton } from "../shared/dom.js";
-import { capitalised, moment, sentence } from "../shared/format.js";
+import { hasEnded, jobAddress } from "../common/api.js";
+import { action, button, byId, el, fill, setText, skeleton } from "../common/dom.js";
+import { capitalised, moment, sentence } from "../common/format.js";
 import {
   STATUSES,
   cancel,

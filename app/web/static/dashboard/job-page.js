@@ -1,10 +1,10 @@
 // One job: its progress, then its result, with its request and downloads.
 
 import { drawResult, titleOf } from "../results/kinds.js";
-import { hasEnded, jobPath, send } from "../shared/api.js";
-import { action, button, byId, el, fill, setText, working } from "../shared/dom.js";
-import { download } from "../shared/files.js";
-import { counted, moment, sentence } from "../shared/format.js";
+import { hasEnded, jobPath, send } from "../common/api.js";
+import { action, button, byId, el, fill, setText, working } from "../common/dom.js";
+import { download } from "../common/files.js";
+import { counted, moment, sentence } from "../common/format.js";
 import { editRequest } from "./editor.js";
 import { fileReport, rememberedFile } from "./file-report.js";
 import {
@@ -16,7 +16,7 @@ import {
   runTime,
   statusBadge,
 } from "./jobs.js";
-import { inBackground } from "../shared/reader.js";
+import { inBackground } from "../common/reader.js";
 
 const HOLD_SECONDS = 1;
 const JOB_ID = /^[\w-]+$/;

@@ -1,9 +1,9 @@
 // What the list and a job's page both do with a job.
 
-import { call, jobAddress, jobPath, send } from "../shared/api.js";
-import { el } from "../shared/dom.js";
-import { download } from "../shared/files.js";
-import { NONE, capitalised, duration, sentence } from "../shared/format.js";
+import { call, jobAddress, jobPath, send } from "../common/api.js";
+import { el } from "../common/dom.js";
+import { download } from "../common/files.js";
+import { NONE, capitalised, duration, sentence } from "../common/format.js";
 
 export const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
 

@@ -1,6 +1,6 @@
 // The dashboard: the list of jobs, or with ?job= one job's page.
 
-import { byId } from "../shared/dom.js";
+import { byId } from "../common/dom.js";
 import { offerExamples } from "./examples.js";
 import { followJobs, offerKinds } from "./job-list.js";
 import { openJob } from "./job-page.js";

@@ -1,7 +1,7 @@
 // Asks again and again, while somebody is looking.
 
-import { call } from "../shared/api.js";
-import { pause } from "../shared/connection.js";
+import { call } from "../common/api.js";
+import { pause } from "../common/connection.js";
 
 function inView() {
   if (!document.hidden) return null;

@@ -1,8 +1,8 @@
 // The service at a glance: workers, the queue and the cache.
 
-import { byId, el, fill } from "../shared/dom.js";
-import { NONE, counted, duration, number, percent } from "../shared/format.js";
-import { tiles } from "../shared/tables.js";
+import { byId, el, fill } from "../common/dom.js";
+import { NONE, counted, duration, number, percent } from "../common/format.js";
+import { tiles } from "../common/tables.js";
 import { poll } from "./poll.js";
 
 const EVERY_SECONDS = 2;

@@ -1,19 +1,19 @@
 // A tape or a panel: read, shown for review, and then run.
 
-import { action, byId, el, fill, setText, working } from "../shared/dom.js";
-import { acceptFiles, importFile, readingSettings } from "../shared/files.js";
-import { counted, sentence } from "../shared/format.js";
+import { action, byId, el, fill, setText, working } from "../common/dom.js";
+import { acceptFiles, importFile, readingSettings } from "../common/files.js";
+import { counted, sentence } from "../common/format.js";
 import {
   curveAge,
   isExampleCurve,
   readMarket,
   rememberedMarket,
   valuationAssumptions,
-} from "../shared/market.js";
+} from "../common/market.js";
 import { checkJson } from "./editor.js";
 import { fileReport, rememberFile } from "./file-report.js";
 import { complaintOf, goToJob, submit } from "./jobs.js";
-import { inBackground } from "../shared/reader.js";
+import { inBackground } from "../common/reader.js";
 
 const UPLOADS = {
   tape: {

@@ -1,8 +1,8 @@
 // The fold of market assumptions: the curve, its file, and which figures are still examples.
 
-import { byId, el, fill, setText, working } from "../shared/dom.js";
-import { acceptFiles, importFile, readingSettings } from "../shared/files.js";
-import { counted, day, number, sentence } from "../shared/format.js";
+import { byId, el, fill, setText, working } from "../common/dom.js";
+import { acceptFiles, importFile, readingSettings } from "../common/files.js";
+import { counted, day, number, sentence } from "../common/format.js";
 import {
   MARKET_FIELDS,
   curveAge,
@@ -10,8 +10,8 @@ import {
   readYield,
   splitCurve,
   stillExamples,
-} from "../shared/market.js";
-import { notes, rejectedRows } from "../shared/tables.js";
+} from "../common/market.js";
+import { notes, rejectedRows } from "../common/tables.js";
 
 let reading = null;
 

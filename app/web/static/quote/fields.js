@@ -1,6 +1,6 @@
 // What the broker types about the loan, and how it is read.
 
-import { exactDollars, period, shortPercent } from "../shared/format.js";
+import { exactDollars, period, shortPercent } from "../common/format.js";
 import {
   Mistake,
   percentField,
@@ -10,7 +10,7 @@ import {
   readShareOrMoney,
   readTerm,
   toCents,
-} from "../shared/typed.js";
+} from "../common/typed.js";
 
 const SMALLEST_LOAN = 1000;
 const MOST_FEES = 0.2;

@@ -1,9 +1,9 @@
 // The inputs, with a hint and an error beside each.
 
-import { byId, el, fill, setText } from "../shared/dom.js";
-import { counted, exactDollars, period, shortPercent } from "../shared/format.js";
-import { MARKET_FIELDS } from "../shared/market.js";
-import { Mistake } from "../shared/typed.js";
+import { byId, el, fill, setText } from "../common/dom.js";
+import { counted, exactDollars, period, shortPercent } from "../common/format.js";
+import { MARKET_FIELDS } from "../common/market.js";
+import { Mistake } from "../common/typed.js";
 import { LOAN_FIELDS, PRODUCTS, RECOVERIES } from "./fields.js";
 import { curveIndex } from "./requests.js";
 

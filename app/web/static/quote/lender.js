@@ -1,9 +1,9 @@
 // The lender's panel. Each part is emptied as soon as its inputs change, and fills when its answer comes.
 
-import { jobAddress } from "../shared/api.js";
-import { button, byId, el, fill, skeleton, working } from "../shared/dom.js";
-import { UNITS, dollars, number, percent } from "../shared/format.js";
-import { estimate, table } from "../shared/tables.js";
+import { jobAddress } from "../common/api.js";
+import { button, byId, el, fill, skeleton, working } from "../common/dom.js";
+import { UNITS, dollars, number, percent } from "../common/format.js";
+import { estimate, table } from "../common/tables.js";
 import { slowest, whenChanged } from "./feed.js";
 import { holdUp } from "./offers.js";
 

@@ -1,6 +1,6 @@
 // The quote in the page's address, so that it can be shared.
 
-import { marketIn } from "../shared/market.js";
+import { marketIn } from "../common/market.js";
 import { LOAN_FIELDS, PRODUCTS } from "./fields.js";
 
 /** `market` is null when the address says nothing of it. */

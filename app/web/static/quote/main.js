@@ -1,15 +1,15 @@
 // The quoting screen: typed text becomes requests, and their answers become the page.
 
-import { call, runJob } from "../shared/api.js";
-import { action, byId, toast } from "../shared/dom.js";
-import { download } from "../shared/files.js";
+import { call, runJob } from "../common/api.js";
+import { action, byId, toast } from "../common/dom.js";
+import { download } from "../common/files.js";
 import {
   readMarket,
   rememberMarket,
   rememberedMarket,
   withCurve,
   withExamples,
-} from "../shared/market.js";
+} from "../common/market.js";
 import { acceptCurveFiles, markExamples, showCurve } from "./assumptions.js";
 import { Feed } from "./feed.js";
 import { LOAN_FIELDS, PRODUCTS, readLoan } from "./fields.js";

@@ -1,6 +1,6 @@
 // The three loans, side by side.
 
-import { action, button, byId, el, fill, setText } from "../shared/dom.js";
+import { action, button, byId, el, fill, setText } from "../common/dom.js";
 import {
   NONE,
   dollars,
@@ -9,7 +9,7 @@ import {
   period,
   sentence,
   shortPercent,
-} from "../shared/format.js";
+} from "../common/format.js";
 import { PRODUCTS } from "./fields.js";
 import { sourceOf } from "./requests.js";
 

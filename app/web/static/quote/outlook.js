@@ -1,8 +1,8 @@
 // The charts: where the ARM's payment could go, and the CWM under a fall in house prices.
 
-import { COLOURS, Chart, band, line } from "../shared/charts.js";
-import { byId, setText } from "../shared/dom.js";
-import { dollars, period, shortPercent } from "../shared/format.js";
+import { COLOURS, Chart, band, line } from "../common/charts.js";
+import { byId, setText } from "../common/dom.js";
+import { dollars, period, shortPercent } from "../common/format.js";
 import { slowest, whenChanged } from "./feed.js";
 import { holdUp } from "./offers.js";
 import { FALL_MONTHS } from "./requests.js";

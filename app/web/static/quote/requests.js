@@ -1,7 +1,7 @@
 // The API requests behind the screen. Each is null while something that it needs cannot be read.
 
-import { sentence } from "../shared/format.js";
-import { valuationAssumptions, yieldAt } from "../shared/market.js";
+import { sentence } from "../common/format.js";
+import { valuationAssumptions, yieldAt } from "../common/market.js";
 import { PRODUCTS } from "./fields.js";
 
 export const FALL_MONTHS = 24;

@@ -1,8 +1,8 @@
 // The quote in words: its heading, what a screen reader hears, and the printed assumptions.
 
-import { byId, setText } from "../shared/dom.js";
-import { dollars, exactDollars, period, shortPercent } from "../shared/format.js";
-import { yieldAt } from "../shared/market.js";
+import { byId, setText } from "../common/dom.js";
+import { dollars, exactDollars, period, shortPercent } from "../common/format.js";
+import { yieldAt } from "../common/market.js";
 import { curveIndex, risklessYears } from "./requests.js";
 
 export function showSummary({ fixed, arm, cwm }, v) {

@@ -1,8 +1,8 @@
 // What caps cost: on a random walk of the index, and in hindsight.
 
-import { COLOURS, SERIES, bars, chart, line, plain } from "../shared/charts.js";
-import { UNITS, day, inUnit, number, percent, shortPercent } from "../shared/format.js";
-import { estimate, pagedTable, tiles } from "../shared/tables.js";
+import { COLOURS, SERIES, bars, chart, line, plain } from "../common/charts.js";
+import { UNITS, day, inUnit, number, percent, shortPercent } from "../common/format.js";
+import { estimate, pagedTable, tiles } from "../common/tables.js";
 import {
   MONTHS,
   PERCENT,

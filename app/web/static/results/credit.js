@@ -1,8 +1,8 @@
 // The premium for default, and the margin built up part by part.
 
-import { COLOURS, chart, line } from "../shared/charts.js";
-import { UNITS, number, shortPercent, words } from "../shared/format.js";
-import { estimate, pagedTable, table, tiles } from "../shared/tables.js";
+import { COLOURS, chart, line } from "../common/charts.js";
+import { UNITS, number, shortPercent, words } from "../common/format.js";
+import { estimate, pagedTable, table, tiles } from "../common/tables.js";
 import { PERCENT, PLAIN, across, card, figureBars, figureColumn, pluck } from "./parts.js";
 
 const YEARS_A_PAGE = 10;

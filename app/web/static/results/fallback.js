@@ -1,8 +1,8 @@
 // Any result at all, as tables: for a kind, or a shape, that has no drawing of its own.
 
-import { el } from "../shared/dom.js";
-import { NONE, number, words } from "../shared/format.js";
-import { pagedTable } from "../shared/tables.js";
+import { el } from "../common/dom.js";
+import { NONE, number, words } from "../common/format.js";
+import { pagedTable } from "../common/tables.js";
 import { card } from "./parts.js";
 
 const ITEMS_SHOWN = 12;

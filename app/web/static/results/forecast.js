@@ -1,8 +1,8 @@
 // Delinquency and loss, month by month.
 
-import { COLOURS, bars, chart, line } from "../shared/charts.js";
-import { NONE, counted, number, percent, shortPercent } from "../shared/format.js";
-import { pagedTable, tiles } from "../shared/tables.js";
+import { COLOURS, bars, chart, line } from "../common/charts.js";
+import { NONE, counted, number, percent, shortPercent } from "../common/format.js";
+import { pagedTable, tiles } from "../common/tables.js";
 import { MONEY, MONTHS, PERCENT, across, card, pluck } from "./parts.js";
 
 const MOST_VINTAGES_DRAWN = 5;

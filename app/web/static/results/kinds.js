@@ -1,8 +1,8 @@
 // Each kind of job: its name for people, and the function that draws its result.
 
-import { el } from "../shared/dom.js";
-import { words } from "../shared/format.js";
-import { notes } from "../shared/tables.js";
+import { el } from "../common/dom.js";
+import { words } from "../common/format.js";
+import { notes } from "../common/tables.js";
 import { drawBacktest, drawCapCost } from "./caps.js";
 import { drawDefaultPremium, drawMargin } from "./credit.js";
 import { drawAnything } from "./fallback.js";

@@ -1,9 +1,9 @@
 // What the drawings of results have in common.
 
-import { COLOURS, SERIES, band, bars, curve, line, plain } from "../shared/charts.js";
-import { el } from "../shared/dom.js";
-import { number, shortPercent, words } from "../shared/format.js";
-import { estimate } from "../shared/tables.js";
+import { COLOURS, SERIES, band, bars, curve, line, plain } from "../common/charts.js";
+import { el } from "../common/dom.js";
+import { number, shortPercent, words } from "../common/format.js";
+import { estimate } from "../common/tables.js";
 
 const RATE_TERM = /(rate|cap|margin|spread|fee|floor|volatility|step|change|index|origination)$/;
 const MOST_CATEGORY_TICKS = 12;

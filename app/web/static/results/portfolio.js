@@ -1,10 +1,10 @@
 // A tape's totals, and its loans a page at a time. The loans themselves stay in the worker.
 
-import { inBackground } from "../shared/reader.js";
-import { COLOURS, bars, chart } from "../shared/charts.js";
-import { el } from "../shared/dom.js";
-import { UNITS, counted, number } from "../shared/format.js";
-import { estimate, pager, table, tiles } from "../shared/tables.js";
+import { inBackground } from "../common/reader.js";
+import { COLOURS, bars, chart } from "../common/charts.js";
+import { el } from "../common/dom.js";
+import { UNITS, counted, number } from "../common/format.js";
+import { estimate, pager, table, tiles } from "../common/tables.js";
 import { MONEY, across, card, figureColumn, warning } from "./parts.js";
 import { optionsTable } from "./valuation.js";
 

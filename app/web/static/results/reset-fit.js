@@ -1,8 +1,8 @@
 // The three Dual-time curves and the response to a reset, after Trudolyubov and Breeden.
 
-import { COLOURS, band, chart, curve, line } from "../shared/charts.js";
-import { NONE, number, percent, shortPercent, words } from "../shared/format.js";
-import { pagedTable, tiles } from "../shared/tables.js";
+import { COLOURS, band, chart, curve, line } from "../common/charts.js";
+import { NONE, number, percent, shortPercent, words } from "../common/format.js";
+import { pagedTable, tiles } from "../common/tables.js";
 import { MONTHS, PERCENT, PLAIN, across, card, colourOf, pluck, warning } from "./parts.js";
 
 const SINCE_RESET = { title: "Months since the reset" };

@@ -1,8 +1,8 @@
 // Sensitivities, key rates and the two-bond hedge, and that hedge followed through time.
 
-import { COLOURS, SERIES, chart } from "../shared/charts.js";
-import { UNITS, number, shortPercent } from "../shared/format.js";
-import { estimate, table, tiles } from "../shared/tables.js";
+import { COLOURS, SERIES, chart } from "../common/charts.js";
+import { UNITS, number, shortPercent } from "../common/format.js";
+import { estimate, table, tiles } from "../common/tables.js";
 import {
   PERCENT,
   PLAIN,

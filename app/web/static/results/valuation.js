@@ -1,8 +1,8 @@
 // An ARM's valuation, a sweep of its terms, and a ladder of solved terms.
 
-import { COLOURS, chart } from "../shared/charts.js";
-import { UNITS, number, words } from "../shared/format.js";
-import { estimate, pagedTable, table, tiles } from "../shared/tables.js";
+import { COLOURS, chart } from "../common/charts.js";
+import { UNITS, number, words } from "../common/format.js";
+import { estimate, pagedTable, table, tiles } from "../common/tables.js";
 import {
   MONEY,
   PERCENT,

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from app.any_result import printable
 from app.client import Client, ClientError, ServiceError
-from app.display import progress_bar, readable_json, show
 from app.jobs.kinds.portfolio import loan_rows
 from app.jobs.tables import Rows, record_rows, rows_under
-from app.priced_tape import write_priced_tape
+from app.terminal.any_result import printable
+from app.terminal.display import progress_bar, readable_json, show
+from app.terminal.priced_tape import write_priced_tape
 
 Json = dict[str, Any]
 

@@ -97,6 +97,8 @@ def amended(written: Mapping[str, Any], changes: Mapping[str, Any]) -> Terms:
         terms |= caps
     if changes.keys() & {"max_rate", "lifetime_cap"}:
         terms |= {"max_rate": None, "lifetime_cap": None}
+    if "term_months" in changes and terms.get("fixed_months", 0) == terms.get("term_months"):
+        terms["fixed_months"] = changes["term_months"]  # A fixed-rate loan stays one.
     return terms | dict(changes)
 
 

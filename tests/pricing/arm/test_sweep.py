@@ -71,6 +71,8 @@ def test_terms_that_follow_another_move_with_it():
     assert (loan.first_cap, loan.periodic_cap) == (0.05, 0.01)
     [loan] = loans({"caps": ["3/2/4"]}, max_rate=0.2, initial_rate=0.06, margin=0.03)
     assert (loan.first_cap, loan.max_rate) == (0.03, 0.10)
+    fixed = loans({"term_months": [180, 480]}, initial_rate=0.06, fixed_months=360)
+    assert [loan.fixed_months for loan in fixed] == [180, 480]
     products = loans({"product": ["5/6", "7/6"]}, product="3/6", initial_rate=0.06, margin=0.03)
     assert [(loan.fixed_months, loan.first_cap) for loan in products] == [(60, 0.02), (84, 0.05)]
 

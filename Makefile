@@ -30,7 +30,7 @@ soak: install
 	$(BIN)/python -m benchmarks.soak $(ARGS)
 
 fuzz: install
-	MORTGAGE_PRICER_TEST_EXAMPLES=$(EXAMPLES) $(BIN)/python -m pytest tests/api/test_schema.py $(ARGS)
+	MORTGAGE_PRICER_TEST_EXAMPLES=$(EXAMPLES) $(BIN)/python -m pytest -n 2 tests/api/test_schema.py $(ARGS)
 
 reproduce: install
 	$(BIN)/python -m reproduce

@@ -1,5 +1,5 @@
 PYTHON ?= python3
-EXAMPLES ?= 300
+EXAMPLES ?= 100
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \

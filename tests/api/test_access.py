@@ -186,11 +186,14 @@ def test_a_body_past_a_limit_is_refused_before_it_is_sent(guarded):
     def status_of_a_large_body():
         return guarded.http.post("/v1/jobs/portfolio", content=b" " * 50_000).status_code
 
+    def is_refused_beside_another():
+        with begin_upload(guarded, 90_000, sent=80_000):
+            assert guarded.quote(CWM, "cwm")["spread_bp"] > 0
+            return status_of_a_large_body() == 429  # Unless it was read first.
+
     with begin_upload(guarded, 10**9) as huge:
         assert huge.recv(12) == b"HTTP/1.1 413"
-    with begin_upload(guarded, 90_000, sent=80_000):
-        eventually(lambda: status_of_a_large_body() == 429)
-        assert guarded.quote(CWM, "cwm")["spread_bp"] > 0
+    eventually(is_refused_beside_another)
     eventually(lambda: status_of_a_large_body() == 422)
 
 

@@ -114,7 +114,8 @@ def test_listing_is_newest_first_filtered_and_without_results(service, new_reque
     assert [job["id"] for job in first["jobs"] + second["jobs"][:1]] == ids[::-1]
     assert "result" not in first["jobs"][0]
     assert service.http.get("/v1/jobs?status=&kind=&cursor=").json()["jobs"][0]["id"] == ids[-1]
-    assert service.http.get("/v1/jobs?status=failed").json() == {"jobs": [], "next_cursor": None}
+    failed = service.http.get("/v1/jobs?status=failed").json()["jobs"]  # Other tests leave some.
+    assert {job["id"] for job in failed}.isdisjoint(ids)
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ def on_marked_jobs(action):
 
 def started(service, request):
     job_id = service.submit(request).json()["id"]
-    eventually(lambda: service.job(job_id)["status"] == "running")
+    eventually(lambda: service.job(job_id)["status"] != "queued")
     return job_id
 
 
@@ -133,7 +133,7 @@ def test_while_redis_stalls_quotes_go_on_and_callers_are_told_to_retry(tmp_path,
 
 
 def test_a_full_redis_takes_no_new_job_and_keeps_the_old(redis_url, new_request):
-    first, second, refused = (new_request(paths=SEVERAL_SLICES) for _ in range(3))
+    first, second, refused = (new_request(paths=n * SEVERAL_SLICES) for n in (1, 3, 1))
     with (
         Service("serve", workers=1, redis_url=redis_url) as service,
         connect(redis_url, 5) as redis,

@@ -57,7 +57,7 @@ def create_app(settings: Settings) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
     )
     app.state.settings, app.state.metrics = settings, metrics
-    app.state.heavy = heavy = HeavyWork(settings.max_heavy_requests)
+    heavy = HeavyWork(settings.max_heavy_requests)
     app.state.body_budget = BodyBudget(settings.max_buffered_bytes)
     cache = QuoteCache(settings.quote_cache_bytes)
     # First and unnested: matching an included router costs about as much as pricing a quote.

@@ -6,13 +6,13 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
+from app.pricing.errors import fault_in
 from app.problem import FieldError
 
 MAX_ERRORS = 50
 _MAX_NAME_LENGTH = 80
 
 _MESSAGES = {
-    "missing": "is required",
     "finite_number": "must be a finite number",
     "model_type": "must be a JSON object",
     "model_attributes_type": "must be a JSON object",
@@ -49,12 +49,9 @@ def _explain(error: Mapping[str, Any], body_type: Any) -> FieldError:
         case "union_tag_invalid":
             path = [*path, "model"]
             message = f"is not a known model; {suggestion(context['tag'], _tags(models))}"
-        case "invalid_terms":
-            path, message = [*path, context["field"]], context["message"]
-        case "value_error":
-            message = str(context["error"])
         case other:
-            message = _MESSAGES.get(other) or error["msg"].replace("Input should", "must", 1)
+            field, message = fault_in(error)
+            path, message = path + field, _MESSAGES.get(other, message)
     return FieldError(field=".".join(path) or source, message=message)
 
 

@@ -8,6 +8,7 @@ from app.imports.cells import Cell
 from app.imports.headings import Vocabulary, key
 from app.imports.report import BadValue, UnreadableFile, listed, quoted
 from app.imports.table import Column, Header, Table
+from app.pricing.errors import fault_in
 
 Required = Mapping[str, Collection[str]]  # What must be there, and the fields that can supply it.
 
@@ -60,9 +61,6 @@ def missing_column(table: Table, field: str) -> UnreadableFile:
 
 def first_fault(error: ValidationError) -> BadValue:
     fault = error.errors(include_url=False)[0]
-    context = fault.get("ctx", {})
-    path = [*map(str, fault["loc"]), *([context["field"]] if "field" in context else [])]
-    message = str(context.get("error") or fault["msg"].replace("Input should", "must", 1))
+    field, message = fault_in(fault)
     # The advice to write a fraction suits JSON, and would be wrong in a column of percent.
-    message = message.partition("; for ")[0]
-    return BadValue(".".join(path), "is required" if fault["type"] == "missing" else message)
+    return BadValue(".".join([*map(str, fault["loc"]), *field]), message.partition("; for ")[0])

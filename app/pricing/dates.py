@@ -3,6 +3,7 @@
 import calendar
 import datetime
 import itertools
+from functools import lru_cache
 from typing import Annotated, Protocol, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -33,6 +34,12 @@ def add_months(date: datetime.date, months: int) -> datetime.date:
     year, month = divmod(12 * date.year + date.month - 1 + months, 12)
     day = date.day if date.day <= 28 else min(date.day, calendar.monthrange(year, month + 1)[1])
     return datetime.date(year, month + 1, day)
+
+
+@lru_cache(maxsize=8192)
+def month_name(number: int) -> str:
+    """Of a month counted from the year 0: "2005-03"."""
+    return f"{number // 12}-{number % 12 + 1:02}"
 
 
 class RateObservation(Frozen):

@@ -1,5 +1,8 @@
 """How pricing code says no."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from pydantic_core import PydanticCustomError
 
 
@@ -14,3 +17,16 @@ class PricingError(Exception):
 def invalid(field: str, message: str) -> PydanticCustomError:
     """An error for a model validator to raise, so that it is reported against one field."""
     return PydanticCustomError("invalid_terms", "{message}", {"field": field, "message": message})
+
+
+def fault_in(error: Mapping[str, Any]) -> tuple[list[str], str]:
+    """One of pydantic's errors: the field that `invalid` adds to its location, and its message."""
+    context = error.get("ctx", {})
+    match error["type"]:
+        case "invalid_terms":
+            return [context["field"]], context["message"]
+        case "value_error":
+            return [], str(context["error"])
+        case "missing":
+            return [], "is required"
+    return [], error["msg"].replace("Input should", "must", 1)

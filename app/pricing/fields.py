@@ -94,6 +94,14 @@ def _no_boolean(given: object) -> object:
 # pydantic would read true as 1. It goes last in an annotation, so that bounds reach the schema.
 Numeric = BeforeValidator(_no_boolean)
 
+
+def _whole_number_as_text(given: object) -> object:
+    return str(given) if type(given) is int else given
+
+
+# For an id, which a caller may hold as a number. It too goes last.
+Textual = BeforeValidator(_whole_number_as_text)
+
 Money = Annotated[float, Field(ge=0.01, le=1e12), Numeric]
 MarketRate = Annotated[float, Fraction(-0.1, 0.4)]
 TermMonths = Annotated[int, Field(ge=1, le=600), Numeric]

@@ -12,6 +12,7 @@ from app.pricing.arm.variation import first_fault
 from app.pricing.dates import Date, RateSeries, add_months
 from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, MarketRate, Money, Numeric, TermMonths
+from app.pricing.loans import disclosure
 from app.pricing.loans.rate_path import RATE_DECIMALS
 from app.pricing.loans.terms import ArmLoan, TermSheet
 
@@ -68,9 +69,7 @@ class BacktestRequest(Frozen):
         return self._starting_at(teaser, f"on {date}: ")
 
     def fully_indexed_rate(self, date: datetime.date) -> float:
-        index, loan = self.index_on(date), self._any_loan
-        floored = index if loan.index_floor is None else max(index, loan.index_floor)
-        return round(floored + (loan.margin or 0.0), RATE_DECIMALS)
+        return disclosure.fully_indexed_rate(self._any_loan, self.index_on(date)) or 0.0
 
     def readings(self, date: datetime.date, loan: ArmLoan) -> list[float]:
         """The index at each reset within the holding period."""

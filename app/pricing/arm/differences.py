@@ -14,10 +14,8 @@ def unrounded(loan: ArmLoan) -> ArmLoan:
     """
     if loan.rounding is None or loan.margin is None:
         return loan
-    step = loan.rounding.step
-    bias = {"nearest": 0, "up": step / 2, "down": -step / 2}[loan.rounding.mode]
-    terms = {"rounding": None, "margin": loan.margin + bias}
-    if (loan.min_rate_change or 0) <= step:  # The rounding left it nothing to do.
+    terms = {"rounding": None, "margin": loan.margin + loan.rounding.mean_effect}
+    if (loan.min_rate_change or 0) <= loan.rounding.step:  # The rounding left it nothing to do.
         terms["min_rate_change"] = None
     return loan.model_copy(update=terms)
 

@@ -7,7 +7,7 @@ mean is an unbiased estimate, and their scatter is the only source of a standard
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,8 @@ _CHECKPOINTS = (1, 2, 3, 4, 6, 8, 12, 16, 24)
 class Simulation(Frozen):
     """How precisely to simulate. Give `paths` or `target_std_error`, not both."""
 
+    default_target: ClassVar[float] = 0.01
+
     paths: Annotated[int, Field(ge=REPLICATES, le=MAX_PATHS), Numeric] | None = None
     """Run exactly this many paths. Powers of two give the smallest error for the work."""
     target_std_error: Annotated[float, Field(gt=0, le=10), Numeric] | None = None
@@ -44,7 +46,7 @@ class Simulation(Frozen):
     @model_validator(mode="after")
     def _settle(self) -> Self:
         if self.paths is None:
-            self._fill(target_std_error=0.01)
+            self._fill(target_std_error=self.default_target)
         elif self.target_std_error is not None:
             raise invalid("paths", "give either paths or target_std_error, not both")
         return self

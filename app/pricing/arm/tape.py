@@ -18,8 +18,8 @@ from pydantic_core import PydanticCustomError, from_json
 
 from app.pricing.arm.tape_valuer import Group, group_of, tape_work
 from app.pricing.arm.valuer import Assumptions
-from app.pricing.errors import invalid
-from app.pricing.fields import Frozen
+from app.pricing.errors import fault_in, invalid
+from app.pricing.fields import Frozen, Textual
 from app.pricing.loans.terms import ArmLoan
 
 MAX_LOANS = 100_000
@@ -29,11 +29,7 @@ _MAX_FAULTS = 3
 _MAX_NAME_LENGTH = 80
 
 
-def _as_text(given: object) -> object:
-    return str(given) if type(given) is int else given
-
-
-LoanId = Annotated[str, Field(min_length=1, max_length=255), BeforeValidator(_as_text)]
+LoanId = Annotated[str, Field(min_length=1, max_length=255), Textual]
 _ID: TypeAdapter[str] = TypeAdapter(LoanId)
 
 
@@ -97,16 +93,10 @@ def _usable_id(given: object) -> str | None:
 
 def _fault(error: Mapping[str, Any]) -> str:
     path = [ascii(str(name)[:_MAX_NAME_LENGTH])[1:-1] for name in error["loc"]]
-    match error["type"]:
-        case "invalid_terms":
-            path, message = [*path, error["ctx"]["field"]], error["ctx"]["message"]
-        case "missing":
-            message = "is required"
-        case "extra_forbidden":
-            message = "is not a field here" + (_nearest_field(path[0]) if len(path) == 1 else "")
-        case _:
-            message = error["msg"].removeprefix("Value error, ").replace("Input should", "must", 1)
-    return f"{'.'.join(path) or 'loan'}: {message}"
+    field, message = fault_in(error)
+    if error["type"] == "extra_forbidden":
+        message = "is not a field here" + (_nearest_field(path[0]) if len(path) == 1 else "")
+    return f"{'.'.join(path + field) or 'loan'}: {message}"
 
 
 @lru_cache(maxsize=256)  # A misspelling is usually on every loan.

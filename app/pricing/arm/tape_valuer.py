@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,12 @@ from app.pricing.arm.differences import PARALLEL_MOVE, has_read_its_index, unrou
 from app.pricing.arm.figures import four_contracts
 from app.pricing.arm.sampling import REPLICATES
 from app.pricing.arm.tape_kernel import value_loans
-from app.pricing.arm.valuer import Assumptions, Valuer, path_work
+from app.pricing.arm.valuer import Assumptions, Valuer, path_work, quoted_index
 from app.pricing.compiled import BLOCK
 from app.pricing.loans.contract import CONTRACT, contracts_of
 from app.pricing.loans.terms import ArmLoan
 from app.pricing.markets.brownian import BrownianSource
-from app.pricing.markets.rate_model import Array, RatePaths, semiannual
+from app.pricing.markets.rate_model import Array, RatePaths
 
 # A loan's quantities: the nine that `figures_of` reads, then its price with rates down and up.
 QUANTITIES = 11
@@ -113,8 +114,7 @@ def _together(loans: Sequence[ArmLoan], assumptions: Assumptions) -> _GroupValue
     stated -= [loan.index_spread for loan in loans]
     charges = assumptions.spread, assumptions.servicing_fee
 
-    def quoted(index: Array) -> Array:
-        return semiannual(index) if loans[0].index_compounding == "semiannual" else index
+    quoted = partial(quoted_index, loans[0])
 
     def quantities(rates: RatePaths, down: RatePaths, up: RatePaths) -> Array:
         origins = np.where(np.isnan(stated), quoted(rates.index_rate[:1])[0, 0], stated)

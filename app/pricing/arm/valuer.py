@@ -61,14 +61,11 @@ class Valuer:
     def __call__(self, rates: RatePaths, unmoved: RatePaths | None = None) -> Valued:
         """Where `rates` are a move of the market, `unmoved` gives the index at origination."""
         loan, assumptions = self._loan, self._assumptions
-        if loan.index_at_origination is None:
-            origin = self._quoted((unmoved or rates).index_rate[:1])[0, 0]
-        else:
-            origin = loan.index_at_origination - loan.index_spread
+        origin = hazard_origin(loan, unmoved or rates)
         loans, life, history = value_block(
             self._contracts,
             rates.discount_rate,
-            self._quoted(rates.index_rate),
+            quoted_index(loan, rates.index_rate),
             *self._hazard,
             origin,
             assumptions.spread,
@@ -78,8 +75,16 @@ class Valuer:
         prices = 100 * (1 + loans["premium"] - assumptions.servicing_fee * loans["annuity"])
         return Valued(prices, 100 * loans["annuity"], life, history)
 
-    def _quoted(self, index: Array) -> Array:
-        return semiannual(index) if self._loan.index_compounding == "semiannual" else index
+
+def quoted_index(loan: ArmLoan, index: Array) -> Array:
+    return semiannual(index) if loan.index_compounding == "semiannual" else index
+
+
+def hazard_origin(loan: ArmLoan, rates: RatePaths) -> float:
+    """What the prepayment hazard measures the quoted index's fall from."""
+    if loan.index_at_origination is None:
+        return float(quoted_index(loan, rates.index_rate[:1])[0, 0])
+    return loan.index_at_origination - loan.index_spread
 
 
 def path_work(loan: ArmLoan) -> float:

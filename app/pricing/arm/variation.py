@@ -10,7 +10,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
 
-from app.pricing.errors import invalid
+from app.pricing.errors import fault_in, invalid
 from app.pricing.fields import Frozen, as_fraction
 from app.pricing.loans.shorthand import (
     AGENCY_TERMS,
@@ -185,9 +185,7 @@ def _replaced(held: Any, path: Sequence[str], value: Scalar) -> Any:
 
 def first_fault(error: ValidationError) -> tuple[str, str]:
     first = error.errors()[0]
-    context = first.get("ctx", {})
-    place = [str(part) for part in (*first["loc"], context.get("field")) if part is not None]
-    if place[:1] in (["market"], ["prepayment"]) and len(first["loc"]) > 1:
-        del place[1]  # pydantic's tag for the member of a union.
-    message = str(context.get("error", first["msg"])).replace("Input should", "must", 1)
-    return ".".join(place), message
+    place, (field, message) = list(map(str, first["loc"])), fault_in(first)
+    if place[:1] in (["market"], ["prepayment"]):
+        del place[1:2]  # pydantic's tag for the member of a union.
+    return ".".join(place + field), message

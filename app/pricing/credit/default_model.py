@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.pricing.arm.sampling import Sampler, estimate
-from app.pricing.arm.valuer import path_work
+from app.pricing.arm.valuer import hazard_origin, path_work, quoted_index
 from app.pricing.credit.default_kernel import (
     Behaviour,
     Lognormal,
@@ -17,7 +17,7 @@ from app.pricing.credit.default_kernel import (
 from app.pricing.credit.default_request import MAX_PATHS, DefaultRequest
 from app.pricing.loans.contract import balance_today, contracts_of
 from app.pricing.loans.terms import ArmLoan
-from app.pricing.markets.rate_model import MONTH, Array, semiannual
+from app.pricing.markets.rate_model import MONTH, Array
 
 _PAYMENTS_AN_INCOME = 4  # As in Hendershott (1985), Table 4.
 _RESOLVED = 0.03  # The relative error within which enough paths default to measure that error.
@@ -42,14 +42,10 @@ class DefaultModel:
     def scenario(self, brownian: NDArray[np.float32]) -> Scenario:
         request, loan = self._request, self._request.loan
         rates = self._rates(brownian[1:-1])
-        is_semiannual = loan.index_compounding == "semiannual"
-        index = semiannual(rates.index_rate) if is_semiannual else rates.index_rate
-        origin = index_today = float(index[0, 0])
-        if loan.index_at_origination is not None:
-            origin = loan.index_at_origination - loan.index_spread
+        index, origin = quoted_index(loan, rates.index_rate), hazard_origin(loan, rates)
         mortgage_rate = request.mortgage_rate
         if mortgage_rate is None:
-            mortgage_rate = loan.initial_rate + index_today - origin
+            mortgage_rate = loan.initial_rate + float(index[0, 0]) - origin
         until_reset = np.ascontiguousarray(brownian[1:-1, : self._fixed_months + 1])
         yields = self._long_rates(until_reset).index_rate
         yields += mortgage_rate - yields[0, 0]

@@ -4,7 +4,7 @@ Hendershott (1985) gives no parameters. The defaults are a calibration to the pr
 for a fixed-rate loan, not estimates from data: see docs/credit.md.
 """
 
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -91,18 +91,12 @@ class Insurance(Frozen):
 class PremiumSimulation(Simulation):
     """How precisely to simulate. Give `paths` or `target_std_error`, not both."""
 
+    default_target: ClassVar[float] = 0.5
+
     paths: Annotated[int, Field(ge=REPLICATES, le=MAX_PATHS), Numeric] | None = None
     """Run exactly this many paths. Powers of two give the smallest error for the work."""
     target_std_error: Annotated[float, Field(gt=0, le=100), Numeric] | None = None
     """In basis points: run until the premium or margin is this precise. Both absent: 0.5."""
-
-    @model_validator(mode="after")
-    def _settle(self) -> Self:
-        if self.paths is None:
-            self._fill(target_std_error=0.5)
-        elif self.target_std_error is not None:
-            raise invalid("paths", "give either paths or target_std_error, not both")
-        return self
 
 
 class DefaultRequest(ValuationRequest):

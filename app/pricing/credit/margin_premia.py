@@ -13,8 +13,6 @@ from app.pricing.credit.margin_request import ArmMarginRequest
 from app.pricing.loans.contract import contracts_of
 from app.pricing.markets.rate_model import Array, RatePaths
 
-_MEAN_ROUNDING = {"nearest": 0.0, "up": 0.5, "down": -0.5}  # In steps.
-
 
 class Paths(NamedTuple):
     """One block, as the valuation and the default model each read it."""
@@ -99,7 +97,7 @@ def _three_contracts(request: ArmMarginRequest) -> NDArray[np.void]:
     contracts = four_contracts(loan)[[AS_WRITTEN, NO_LIMITS, NO_LIMITS]]
     contracts["rounding_step"] = contracts["margin"] = 0
     if loan.rounding:
-        contracts["margin"][0] = _MEAN_ROUNDING[loan.rounding.mode] * loan.rounding.step
+        contracts["margin"][0] = loan.rounding.mean_effect
     if loan.resets_to_come and loan.age_months < loan.first_reset_month:
         contracts["fixed_months"][-1] = loan.age_months
     return contracts

@@ -8,6 +8,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from app.pricing.dates import month_name
 from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, Numeric
 
@@ -26,11 +27,6 @@ def month_number(month: str) -> int:
     if not match or not 1800 <= int(match[1]) <= 2300:
         raise ValueError('must be a month such as "2005-03", or a quarter such as "2005-Q1"')
     return 12 * int(match[1]) + (int(match[2]) - 1 if match[2] else 3 * (int(match[3]) - 1))
-
-
-@lru_cache(maxsize=8192)
-def month_name(number: int) -> str:
-    return f"{number // 12}-{number % 12 + 1:02}"
 
 
 def _as_month(text: str) -> str:

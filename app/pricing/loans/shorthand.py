@@ -24,6 +24,11 @@ class Rounding(Frozen):
     mode: Literal["nearest", "up", "down"] = "nearest"
     """At `nearest`, a tie goes up."""
 
+    @property
+    def mean_effect(self) -> float:
+        """What it adds to a rate on average."""
+        return {"nearest": 0.0, "up": 0.5, "down": -0.5}[self.mode] * self.step
+
 
 def _is_readable(caps: object) -> bool:
     if not (isinstance(caps, str) and re.match(_CAPS_PATTERN, caps)):

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from app.pricing.dates import Date, RateSeries
+from app.pricing.dates import Date, RateSeries, month_name
 from app.pricing.errors import invalid
 from app.pricing.fields import Frozen, Numeric
 
@@ -17,10 +17,6 @@ _YEAR = 12
 def _month_as_date(given: object) -> object:
     is_month = isinstance(given, str) and re.fullmatch("[0-9]{4}-[0-9]{2}", given)
     return f"{given}-01" if is_month else given
-
-
-def _name(month: int) -> str:
-    return f"{month // 12}-{month % 12 + 1:02}"
 
 
 class IndexVolatilityRequest(Frozen):
@@ -38,16 +34,19 @@ class IndexVolatilityRequest(Frozen):
         levels, window = self.levels(), self.window
         first, latest = min(levels), max(levels)
         if window[-1] > latest:
-            raise invalid("end", f"is after the series, which ends in {_name(latest)}")
-        if window[0] - _YEAR < first:
+            raise invalid("end", f"is after the series, which ends in {month_name(latest)}")
+        if (earliest := window[0] - _YEAR) < first:
+            changes = max(window[-1] - first - _YEAR + 1, 0)
             raise invalid(
                 "months",
-                f"needs the series from {_name(window[0] - _YEAR)}. It starts in {_name(first)},"
-                f" and has {max(window[-1] - first - _YEAR + 1, 0)} changes to {_name(window[-1])}",
+                f"needs the series from {month_name(earliest)}. It starts in {month_name(first)},"
+                f" and has {changes} changes to {month_name(window[-1])}",
             )
         for month in window:
             for needed in {month - _YEAR, month} - levels.keys():
-                raise invalid("series", f"has no value in {_name(needed)}: every month needs one")
+                raise invalid(
+                    "series", f"has no value in {month_name(needed)}: every month needs one"
+                )
         return self
 
     @property
@@ -80,7 +79,7 @@ def calibrate_index_volatility(request: IndexVolatilityRequest) -> IndexVolatili
     return IndexVolatility(
         volatility=statistics.pstdev(changes),
         mean_change=statistics.fmean(changes),
-        start=_name(window[0]),
-        end=_name(window[-1]),
+        start=month_name(window[0]),
+        end=month_name(window[-1]),
         months=request.months,
     )

@@ -9,7 +9,7 @@ import numpy as np
 from app.pricing.credit.delinquency.cells import Floats, Integers
 from app.pricing.credit.delinquency.forecast_request import Cohort, ForecastRequest
 from app.pricing.credit.delinquency.forecast_result import ResetShock
-from app.pricing.credit.panel import month_name
+from app.pricing.dates import month_name
 from app.pricing.loans.rate_path import RATE_DECIMALS, rate_path
 from app.pricing.loans.schedule import schedule
 from app.pricing.loans.terms import ArmLoan

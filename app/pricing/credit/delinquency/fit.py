@@ -24,7 +24,7 @@ from app.pricing.credit.delinquency.model import (
     SegmentModel,
 )
 from app.pricing.credit.delinquency.reset_curves import reset_curves, triangles_of
-from app.pricing.credit.panel import month_name
+from app.pricing.dates import month_name
 from app.pricing.fields import Frozen
 from app.pricing.slices import BatchedPricer
 

@@ -22,7 +22,7 @@ from app.pricing.credit.delinquency.forecast_result import (
     VintageForecast,
 )
 from app.pricing.credit.delinquency.projection import Projector, environment_of
-from app.pricing.credit.panel import month_name
+from app.pricing.dates import month_name
 from app.pricing.slices import BatchedPricer
 
 _BATCH = 500

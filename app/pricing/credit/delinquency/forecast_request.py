@@ -7,10 +7,10 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from app.pricing.credit.delinquency.fit_result import ResetFit
 from app.pricing.credit.delinquency.model import DelinquencyModel
-from app.pricing.credit.panel import Age, Month, Segment, Shock, Vintage, month_name, month_number
-from app.pricing.dates import RateSeries
+from app.pricing.credit.panel import Age, Month, Segment, Shock, Vintage, month_number
+from app.pricing.dates import RateSeries, month_name
 from app.pricing.errors import invalid
-from app.pricing.fields import Fraction, Frozen, MarketRate, Money, Numeric, TermMonths
+from app.pricing.fields import Fraction, Frozen, MarketRate, Money, Numeric, TermMonths, Textual
 from app.pricing.loans.terms import ArmLoan
 
 MAX_POSITIONS = 10_000
@@ -21,10 +21,6 @@ _DEFAULT_MONTHS = 36
 _SEGMENTS_NAMED = 20
 
 
-def _as_text(given: object) -> object:
-    return str(given) if type(given) is int else given
-
-
 def _model_in(given: object) -> object:
     """The model, out of a fit's result or out of the job that holds one."""
     for wrapper in ("result", "model"):
@@ -33,7 +29,7 @@ def _model_in(given: object) -> object:
     return given.model if isinstance(given, ResetFit) else given
 
 
-Id = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_as_text)]
+Id = Annotated[str, Field(min_length=1, max_length=200), Textual]
 Share = Annotated[float, Fraction(0, 1)]
 Scenario = Annotated[float, Field(ge=-10, le=10), Numeric]
 _PATH = Field(min_length=1, max_length=600)

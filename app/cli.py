@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from socket import socket
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, NoReturn
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, Literal, NoReturn
 
 import typer
 from pydantic import ValidationError
@@ -253,6 +253,20 @@ def load(
     ] = None,
     servicing_fee: Annotated[
         str | None, typer.Option(help="A year.", show_default="the last version's, or 0.25%")
+    ] = None,
+    credit: Annotated[
+        Literal["score_and_ltv", "none"] | None,
+        typer.Option(help="The default model.", show_default="the last version's, or none"),
+    ] = None,
+    service_flow: Annotated[
+        str | None,
+        typer.Option(
+            help="Homes' net rental yield. A CWM needs it.", show_default="the last version's"
+        ),
+    ] = None,
+    house_volatility: Annotated[
+        str | None,
+        typer.Option(help="Of the house price index.", show_default="the last version's"),
     ] = None,
     curve_option: ImportOptions = None,
     swaptions_option: ImportOptions = None,

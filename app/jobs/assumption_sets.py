@@ -126,7 +126,8 @@ def _read(name: str, version: int, record: str) -> StoredSet:
     if (days := (datetime.now(UTC).date() - day).days) > FRESH_DAYS:
         said = f"The market in {name}@{version} is of {day}, {days:,} days old."
         fields["warnings"].insert(0, f"{said} Load today's before offering this price.")
-    return StoredSet(name=name, version=version, **fields)
+    has_flow = "service_flow" in fields["assumptions"].get("house_prices", ())
+    return StoredSet(name=name, version=version, has_service_flow=has_flow, **fields)
 
 
 @cache
@@ -141,6 +142,7 @@ def _sample() -> StoredSet:
         version=1,
         market_date=None,
         stored_at=None,
+        has_service_flow=False,
         assumptions=spelled,
         warnings=[made_up],
     )

@@ -34,6 +34,8 @@ class _OfSet(BaseModel):
 
 class SetVersion(_OfSet):
     stored_at: datetime | None
+    has_service_flow: bool
+    """Whether it can price a loan with a workout."""
 
 
 class SetUse(_OfSet):

@@ -4,6 +4,7 @@ from app.pricing.arm.solve import solve_arm as solve_arm
 from app.pricing.arm.sweep import Sweep as Sweep
 from app.pricing.arm.sweep import SweepRequest as SweepRequest
 from app.pricing.arm.sweep import sweep_arm as sweep_arm
+from app.pricing.arm.valuation import CwmValuationRequest as CwmValuationRequest
 from app.pricing.arm.valuation import Valuation as Valuation
 from app.pricing.arm.valuation import ValuationRequest as ValuationRequest
 from app.pricing.arm.valuation import value_arm as value_arm
@@ -84,6 +85,9 @@ from app.pricing.markets.index_volatility import (
 )
 from app.pricing.markets.sofr import SofrQuotes as SofrQuotes
 from app.pricing.markets.swaptions import Swaption as Swaption
+from app.pricing.offers.ladders import Offers as Offers
+from app.pricing.offers.ladders import price_offers as price_offers
+from app.pricing.offers.ladders_request import OffersRequest as OffersRequest
 from app.pricing.portfolio.valuation import value_portfolio as value_portfolio
 from app.pricing.portfolio.valuation_request import FailedLoan as FailedLoan
 from app.pricing.portfolio.valuation_request import PortfolioRequest as PortfolioRequest

@@ -36,6 +36,7 @@ def load_market(
     assumptions["prepayment"] = _refinancing(assumptions.get("prepayment", {}), options)
     if options["servicing_fee"] is not None:
         assumptions["servicing_fee"] = options["servicing_fee"]
+    assumptions |= _borrowers(assumptions, options)
     assumptions["spread"] = options["spread"] or _par_spread(client, assumptions)
     warnings = list(fit["warnings"])
     if (named := _date_in(swaptions)) not in (None, day):
@@ -86,6 +87,17 @@ def _refinancing(last: Json, options: Mapping[str, Any]) -> Json:
     if last.get("model") not in (None, "none", "refinancing"):
         say(f"The refinancing model takes the place of the last version's {last['model']}.")
     return kept | {"mortgage_rate": options["mortgage_rate"]}
+
+
+def _borrowers(last: Json, options: Mapping[str, Any]) -> Json:
+    credit, houses = last.get("credit"), last.get("house_prices", {})
+    if options["credit"] and options["credit"] != (credit or {}).get("model"):
+        credit = None if options["credit"] == "none" else {"model": options["credit"]}
+    if flow := options["service_flow"]:
+        houses = houses | {"service_flow": flow, "drift": None, "first_years": []}
+    if volatility := options["house_volatility"]:
+        houses = houses | {"volatility": volatility}
+    return {"credit": credit, "house_prices": houses or None}
 
 
 def _par_spread(client: Client, assumptions: Json) -> float:

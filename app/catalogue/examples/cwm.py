@@ -1,6 +1,7 @@
 """Example Continuous Workout Mortgage requests."""
 
 from app.catalogue.examples import Example
+from app.catalogue.examples.arm import ARM_WITH_BORROWER
 
 CWM: Example = {
     "loan": {
@@ -42,6 +43,21 @@ WELFARE: Example = {
 
 RATE_SHEET: Example = CWM | {
     "vary": {"principal": [400000, 450000, 475000], "volatility": [0.05, 0.10, 0.15]}
+}
+
+WORKOUT = {"share": 1, "payoff": "scheduled"}
+HOUSING = {"service_flow": "3%", "volatility": "10%"}
+
+VALUATION: Example = ARM_WITH_BORROWER | {
+    "loan": {
+        "principal": 400000,
+        "initial_rate": "8%",
+        "fixed_months": 360,
+        "home_value": 500000,
+        "credit_score": 740,
+        "workout": WORKOUT,
+    },
+    "house_prices": HOUSING,
 }
 
 HOUSE_PRICES: Example = {"series": _SERIES}

@@ -2,7 +2,8 @@
 
 from app.catalogue import tables
 from app.catalogue.examples import cwm as examples
-from app.catalogue.kinds.kind import CalibrationKind, Kind, QuoteKind
+from app.catalogue.kinds.kind import CalibrationKind, JobKind, Kind, QuoteKind
+from app.pricing.arm.valuation import CwmValuationRequest, Valuation, ValuationPart, value_arm
 from app.pricing.cwm.calibration import HousePriceFit, HousePriceRequest, calibrate_house_prices
 from app.pricing.cwm.quote import CwmQuote, quote_cwm, quote_is_heavy
 from app.pricing.cwm.quote_request import CwmRequest
@@ -58,6 +59,17 @@ KINDS: tuple[Kind, ...] = (
         pricer=compare_welfare,
         is_heavy=welfare_is_heavy,
         table=tables.records_in("points"),
+    ),
+    JobKind(
+        name="cwm-valuation",
+        summary="Value a CWM on today's curve, with refinancing and default",
+        request=CwmValuationRequest,
+        result=Valuation,
+        examples={"cwm-valuation": examples.VALUATION},
+        needs_warm_up=False,
+        pricer=value_arm,
+        part=ValuationPart,
+        table=tables.figure_rows,
     ),
     CalibrationKind(
         name="house-prices",

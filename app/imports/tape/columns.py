@@ -104,6 +104,9 @@ SPELLINGS = {
     " mortgage insurance percentage (mi %), pmi coverage",
     "next_rate": "next note rate, next interest rate",
     "compounding": "",
+    "workout.share": "",
+    "workout.payoff": "",
+    "workout.index_ratio": "house index ratio",
     "origination_date": "orig date, note date, closing date, funding date, originated",
     "first_payment_date": "first pay date, first due date, first payment due date",
     "maturity_date": "maturity",
@@ -131,6 +134,8 @@ _USUAL_RATES = {
     "max_rate": Usual(0.01, 0.99),
     "index_spread": Usual(0.0002, 0.02, may_be_bp=True),
     "payment_cap.rate": Usual(0.01, 0.5),
+    "workout.share": Usual(0.05, 1),
+    "workout.index_ratio": Usual(0.2, 10),
     "payment_cap.max_balance_ratio": Usual(1, 2),
 }
 _USUAL_PERIODS = {
@@ -161,7 +166,7 @@ _LIMITS = (["periodic_cap"], ["lifetime_cap", "max_rate"])
 _BEARS_ON_PRICE = re.compile(
     r"rate|margin|spread|cap|floor|ceil|index|reset|roll|term|matur|amort|balloon|bal|upb|prin"
     r"|coupon|fee|servic(e|ing)|prepay|penalty|payment|p i|interest|\bio\b|\barm\b|fixed|\bage\b"
-    r"|month|delinq|status|dpd|convert|buydown|teaser|neg|round|look|currency|forbear|defer|date"
+    r"|month|delinq|status|dpd|convert|buydown|workout|teaser|neg|round|look|currency|forbear|defer|date"
 )
 
 

@@ -197,9 +197,11 @@ def _settle_caps(terms: Terms, zero_cap: str | None, note: Note) -> None:
 
 def _validated(terms: Terms) -> ArmLoan:
     for name in _NESTED.intersection(terms):
-        if value := terms.pop(name):
+        if (value := terms.pop(name)) or name == "workout.share":  # Left out, it would be 1.
             section, _, part = name.partition(".")
             terms.setdefault(section, {})[part] = value
+    if terms.get("workout", {}).get("share") == 0:
+        del terms["workout"]
     try:
         return ArmLoan.model_validate(terms)
     except ValidationError as error:

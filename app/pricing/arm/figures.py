@@ -41,6 +41,9 @@ class ModelFigures(Frozen):
 
     option_cost: OnRequest[Estimate] = None
     """The price with the volatility of rates switched off, less the price. Only for Hull-White."""
+    workout_option: OnRequest[Estimate] = None
+    """What removing the workout would add to the price, with any change in who refinances or
+    defaults. Only for a loan that has one."""
     expected_loss: OnRequest[Estimate] = None
     """The present value of losses from default, after insurance. Only with a `credit` model."""
     default_probability: OnRequest[Estimate] = None
@@ -72,6 +75,13 @@ def _as_written(measure: str) -> Figure:
     return Figure(lambda means: mean_of(means[measure][..., AS_WRITTEN]), measure=measure)
 
 
+def _above_the_price(measure: str) -> Figure:
+    def estimates(means: Means) -> Estimates:
+        return mean_of(means[measure][..., 0] - means["price"][..., AS_WRITTEN])
+
+    return Figure(estimates, measure=measure)
+
+
 def _gain(means: Means, looser: int, tighter: int) -> Array:
     return means["price"][..., looser] - means["price"][..., tighter]
 
@@ -98,10 +108,8 @@ FIGURES = {
     "cap_insurance_fee_bp": _insurance_fee_bp(NO_CEILING),
     "collar_insurance_fee_bp": _insurance_fee_bp(NO_COLLAR),
     "average_life_years": _as_written("life"),
-    "option_cost": Figure(
-        lambda means: mean_of(means["still_price"][..., 0] - means["price"][..., AS_WRITTEN]),
-        measure="still_price",
-    ),
+    "option_cost": _above_the_price("still_price"),
+    "workout_option": _above_the_price("plain_price")._replace(has_target=True),
     "expected_loss": _as_written("loss"),
     "default_probability": _as_written("defaults"),
 }
@@ -115,7 +123,8 @@ def figures_of(means: Means, names: Iterable[str] = FIGURES) -> dict[str, Estima
 
 def target_errors(means: Means, figures: Iterable[Figure] = FIGURES.values()) -> Array:
     """Of those that a target holds for, along the first axis."""
-    return np.array([each.estimates(means).std_error for each in figures if each.has_target])
+    held = [each for each in figures if each.has_target and each.measure in means]
+    return np.array([each.estimates(means).std_error for each in held])
 
 
 def worst_error(means: Means) -> float:

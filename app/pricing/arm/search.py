@@ -13,6 +13,15 @@ _FINE_GRID = 49
 _LARGEST_JUMP = 0.005  # Per 100. Rounded rates make smaller steps on any finite set of paths.
 
 
+def edge_of(is_valid: Callable[[float], bool], inside: float, bound: float) -> float:
+    """The furthest valid value on the way to `bound`."""
+    inside = bound if is_valid(bound) else inside
+    while abs(bound - inside) > 1e-10:
+        middle = (inside + bound) / 2
+        inside, bound = (middle, bound) if is_valid(middle) else (inside, middle)
+    return inside
+
+
 @dataclass
 class PriceSearch:
     name: str

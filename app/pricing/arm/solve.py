@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, ValidationError, model_validator
 
-from app.pricing.arm.search import PriceSearch
+from app.pricing.arm.search import PriceSearch, edge_of
 from app.pricing.arm.valuation import ValuationRequest
 from app.pricing.arm.variation import Variation
 from app.pricing.engine.assumptions import Assumptions
@@ -32,7 +32,7 @@ from app.pricing.simulation.slices import SlicedPricer
 
 MAX_TARGETS = 25
 _PILOT_SCRAMBLINGS = 8
-_USUAL_MARGIN, _USUAL_RATE, _USUAL_BETA = 0.0275, 0.06, 40.0
+_USUAL_MARGIN, USUAL_RATE, _USUAL_BETA = 0.0275, 0.06, 40.0
 
 
 class _Range(NamedTuple):
@@ -62,9 +62,9 @@ def _usual_start(name: str, terms: dict[str, Any]) -> Any:
     if name != "initial_rate":
         return _USUAL_MARGIN if name == "margin" else _USUAL_BETA
     with suppress(ValidationError):
-        ceiling = TermSheet.model_validate(terms | {name: _USUAL_RATE}).max_rate
-        return _USUAL_RATE if ceiling is None else min(_USUAL_RATE, ceiling)
-    return _USUAL_RATE
+        ceiling = TermSheet.model_validate(terms | {name: USUAL_RATE}).max_rate
+        return USUAL_RATE if ceiling is None else min(USUAL_RATE, ceiling)
+    return USUAL_RATE
 
 
 class SolveRequest(Assumptions):
@@ -137,14 +137,8 @@ class SolveRequest(Assumptions):
                 return False
             return True
 
-        def furthest(bound: float) -> float:
-            inside = bound if is_valid(bound) else self.start
-            while abs(bound - inside) > 1e-10:
-                middle = (inside + bound) / 2
-                inside, bound = (middle, bound) if is_valid(middle) else (inside, middle)
-            return inside
-
-        return furthest(_RANGES[self.solve_for].low), furthest(_RANGES[self.solve_for].high)
+        low, high, _ = _RANGES[self.solve_for]
+        return edge_of(is_valid, self.start, low), edge_of(is_valid, self.start, high)
 
 
 class Solution(Frozen):

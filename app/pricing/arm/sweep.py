@@ -14,12 +14,14 @@ from app.pricing.arm.figures import Figures, ModelFigures, figures_of, four_cont
 from app.pricing.arm.valuation import ValuationRequest
 from app.pricing.arm.variation import GridPoint, Variation, Vary, grid_terms
 from app.pricing.engine.assumptions import Assumptions
+from app.pricing.engine.comparisons import PlainValuer, StillValuer
 from app.pricing.engine.scenario import Basis
-from app.pricing.engine.still import StillValuer
 from app.pricing.engine.valuer import Valuer, path_work
 from app.pricing.fields import Frozen
 from app.pricing.loans.contract import contracts_of
 from app.pricing.loans.terms import TermSheet
+from app.pricing.markets.paths import MarketPaths
+from app.pricing.simulation.brownian import Factors
 from app.pricing.simulation.point_grid import Grid, GridPart
 from app.pricing.simulation.sampling import Quantities
 from app.pricing.simulation.slices import SlicedPricer
@@ -65,7 +67,8 @@ def _grid(request: SweepRequest) -> Grid:
         max(each.months for each in points),
         max(path_work(each.loan, each) for each in points),
     )
-    return Grid(request.simulation, max(each.factors for each in points), months, len(points), work)
+    factors = Factors(*map(max, zip(*(each.factors for each in points), strict=True)))
+    return Grid(request.simulation, factors, months, len(points), work)
 
 
 def _market_of(point: ValuationRequest) -> Hashable:
@@ -87,10 +90,18 @@ def _alike(
     return list(groups.values())
 
 
-def _valuers(points: Sequence[ValuationRequest], months: int) -> tuple[Valuer, StillValuer]:
-    contracts = np.concatenate([contracts_of(point.loan) for point in points])
-    four = four_contracts(contracts)
-    return Valuer(four, points[0]), StillValuer(four[:, :1], points[0], months)
+def _measurer(
+    points: Sequence[ValuationRequest], months: int
+) -> Callable[[NDArray[np.float32], MarketPaths], Quantities]:
+    first, four = points[0], four_contracts(np.concatenate([contracts_of(p.loan) for p in points]))
+    valuer, still = Valuer(four, first), StillValuer(four[:, :1], first, months)
+    plain = PlainValuer(four[:, :1], first)
+
+    def measures(brownian: NDArray[np.float32], rates: MarketPaths) -> Quantities:
+        scenario = valuer.scenario(rates)
+        return valuer.on(scenario).measures | still.measures(brownian) | plain.measures(scenario)
+
+    return measures
 
 
 def _run_slice(request: SweepRequest, number: int) -> GridPart:
@@ -101,7 +112,7 @@ def _run_slice(request: SweepRequest, number: int) -> GridPart:
     for positions in _alike(points, range(len(points)), _market_of):
         groups = _alike(points, positions, _all_but_the_contract)
         valuers = [
-            _valuers([points[position] for position in group], grid.months) for group in groups
+            _measurer([points[position] for position in group], grid.months) for group in groups
         ]
         markets.append((points[positions[0]].paths(grid.months), valuers))
         order += itertools.chain(*groups)
@@ -111,7 +122,7 @@ def _run_slice(request: SweepRequest, number: int) -> GridPart:
         found = []
         for simulate, valuers in markets:
             rates = simulate(brownian)
-            found += [value(rates).measures | still.measures(brownian) for value, still in valuers]
+            found += [measures(brownian, rates) for measures in valuers]
         return {name: np.concatenate([each[name] for each in found])[in_order] for name in found[0]}
 
     return grid.draw(

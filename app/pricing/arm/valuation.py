@@ -19,8 +19,9 @@ from app.pricing.arm.figures import (
 )
 from app.pricing.engine.assumptions import Assumptions
 from app.pricing.engine.cash_flows import CashFlow, cash_flows_of
-from app.pricing.engine.still import StillValuer
+from app.pricing.engine.comparisons import PlainValuer, StillValuer
 from app.pricing.engine.valuer import Valuer, path_work
+from app.pricing.errors import invalid
 from app.pricing.fields import Frozen, OnRequest
 from app.pricing.loans.contract import contracts_of
 from app.pricing.loans.payment_doubts import payment_warnings
@@ -39,7 +40,7 @@ class ValuationRequest(Assumptions):
     @model_validator(mode="after")
     def _is_within_the_models_reach(self) -> Self:
         self.market.check_reach(self.loan.months_left, self.loan.index_tenor_months or 0)
-        self.check_needs(self.loan.lacking)
+        self.check_needs(self.loan.lacking, bool(self.loan.workout))
         return self
 
     @property
@@ -56,8 +57,18 @@ class ValuationRequest(Assumptions):
         return self.market_simulator(months or self.months, self.loan.index_tenor_months or 0)
 
     def warnings(self, gives_duration: bool = False) -> list[str]:
-        has_home = self.loan.home_value is not None
-        return [*self.caveats(gives_duration, has_home), *payment_warnings(self.loan)]
+        has_home, has_workout = self.loan.home_value is not None, bool(self.loan.workout)
+        return [*self.caveats(gives_duration, has_home, has_workout), *payment_warnings(self.loan)]
+
+
+class CwmValuationRequest(ValuationRequest):
+    """A valuation request whose loan has a `workout`."""
+
+    @model_validator(mode="after")
+    def _has_a_workout(self) -> Self:
+        if not self.loan.workout:
+            raise invalid("loan.workout", 'is required, such as {"payoff": "scheduled"}')
+        return self
 
 
 class Valuation(ModelFigures, Figures):
@@ -88,6 +99,7 @@ def _run_slice(request: ValuationRequest, number: int) -> ValuationPart:
         amounts = 100.0 * (np.arange(len(contracts)) == AS_WRITTEN)
     valuer, simulate = Valuer(contracts, request, amounts), request.paths()
     still = StillValuer(contracts[:1], request, request.months)
+    plain = PlainValuer(contracts[:1], request)
     traced = BandSample(request.loan.months_left, blocks=REPLICATES if number == 0 else 0)
 
     def quantities(brownian: NDArray[np.float32]) -> Quantities:
@@ -95,7 +107,7 @@ def _run_slice(request: ValuationRequest, number: int) -> ValuationPart:
         valued = valuer.on(scenario, trace_months=12 if traced.blocks_wanted else 0)
         if traced.blocks_wanted:
             traced.add(valued.trace)
-        return valued.measures | still.measures(brownian)
+        return valued.measures | still.measures(brownian) | plain.measures(scenario)
 
     sample = _sampler(request).draw(number, quantities, worst_error)
     tallies = np.mean(sample.means.pop("tallies", [[]]), axis=0).tolist()

@@ -1,6 +1,6 @@
 """Borrowers who move house, and who refinance when their own rate is above the market's.
 
-With x the loan's rate less last month's mortgage rate:
+With x the rate that the borrower pays, less last month's market rate for a like loan:
 
     CPR = seasoning * (turnover * exp(lock_in * min(x, 0))
                        + refinancing * burnout * equity / (1 + exp((midpoint - x) / width)))
@@ -12,7 +12,14 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from app.pricing.behaviour.model import Behaviour
-from app.pricing.behaviour.rule import HIGHEST_YEARLY_RATE, Reads, Rule, Span, loan_to_value
+from app.pricing.behaviour.rule import (
+    HIGHEST_YEARLY_RATE,
+    Reads,
+    Rule,
+    Span,
+    loan_to_value,
+    rate_paid,
+)
 from app.pricing.fields import Fraction, Frozen, Numeric
 from app.pricing.markets.rate_model import MONTH
 from app.pricing.numerics.compiled import inlined, kernel
@@ -70,6 +77,8 @@ class Refinancing(RefinancingCurve, Behaviour):
     """The yearly pace at which refinancing slows, while the loan is far in the money."""
     hybrid_discount: Annotated[float, Fraction(-0.02, 0.03)] = 0.0066
     """An adjustable loan is compared with a new one, whose rate is this far below the market's."""
+    fifteen_year_discount: Annotated[float, Fraction(-0.02, 0.03)] = 0.006
+    """The same for a fixed-rate loan of 15 years or less. It falls in a line to none at 30."""
     full_ltv: Annotated[float, Fraction(0.5, 3)] = 0.9
     """Above this loan-to-value refinancing fades, to nothing 20 points on. An assumption, which
     holds only for a loan that has a `home_value`."""
@@ -78,7 +87,8 @@ class Refinancing(RefinancingCurve, Behaviour):
 
     def rule(self) -> Rule:
         reset = self.first_reset or FirstReset(cpr=0, later_cpr=0)
-        as_given = {"mortgage_rate", "lock_in", "midpoint", "seasoning_months", "hybrid_discount"}
+        as_given = {"mortgage_rate", "lock_in", "midpoint", "seasoning_months"}
+        as_given |= {"hybrid_discount", "fifteen_year_discount"}
         return Rule(
             _prepay,
             Reads.CONTRACT,
@@ -104,13 +114,16 @@ def _prepay(span: Span, terms: Any, memory: Rows) -> None:
     refinancing = as_in(memory[0], span.rate)
     # Read here, or the loop would read and convert each of them again every month.
     is_hybrid, age = contract.fixed_months < contract.term_months, contract.age_months
-    market_rate = terms.mortgage_rate - is_hybrid * terms.hybrid_discount
+    for_term = terms.fifteen_year_discount * min(max(2 - contract.term_months / 180, 0.0), 1.0)
+    market_rate = terms.mortgage_rate - (terms.hybrid_discount if is_hybrid else for_term)
     turnover, lock_in, burnout = terms.turnover, terms.lock_in, terms.monthly_burnout
     midpoint, steepness, ramp = terms.midpoint, terms.steepness, 1 / terms.seasoning_months
     last_ltv, has_home = terms.last_ltv, not math.isnan(contract.loan_to_value)
 
     for month in range(span.start, span.stop):
-        incentive = span.rate[month] - span.mortgage_rate_move[max(month - 1, 0)] - market_rate
+        incentive = (
+            rate_paid(span, month) - span.mortgage_rate_move[max(month - 1, 0)] - market_rate
+        )
         moving = turnover * exp(lock_in * at_most(incentive, 0.0))
         share = 1 / (1 + exp((midpoint - incentive) * steepness))
         if has_home:

@@ -51,6 +51,8 @@ class Span(NamedTuple):
     """Since today, as the month opens. Set only for a model that `reads_mortgage_rate`."""
     today_over_home: Rows
     """The home's value today, over its value as the month opens. See `loan_to_value`."""
+    house_index: Rows
+    """Over today's, as the month opens, and up to `stop`. Set only for a loan with a workout."""
     rate: Rows
     """The loan's own, in the month."""
     balance: Rows
@@ -60,14 +62,38 @@ class Span(NamedTuple):
     default: Rows
     """The same, of default."""
     severity: Rows
-    """The share of a balance that defaults in the month that is lost, after insurance."""
+    """The share of a payoff that defaults in the month that is lost, after insurance."""
+
+
+@inlined
+def workout_cut(span: Span, month: int) -> Lanes:
+    """The share that a workout takes off what falls due as the month opens."""
+    share: float = span.contract.workout_share
+    return share * at_least(1 - span.contract.house_index_ratio * span.house_index[month], 0.0)
+
+
+@inlined
+def payoff(span: Span, month: int) -> Lanes:
+    """What repays the loan as the month opens."""
+    owed = span.balance[month]
+    return owed - owed * workout_cut(span, month) if span.contract.payoff_is_worked_out else owed
+
+
+@inlined
+def rate_paid(span: Span, month: int) -> Lanes:
+    """On the payoff. A workout that cuts the payment, but not the payoff, lowers it."""
+    rate, opening = span.rate[month], span.balance[month]
+    if span.contract.has_workout and not span.contract.payoff_is_worked_out:
+        repaying = (opening - span.balance[month + 1]) * 12 / (opening + 1e-9)
+        rate -= workout_cut(span, month) * (rate + repaying)
+    return rate
 
 
 @inlined
 def loan_to_value(span: Span, month: int) -> Lanes:
-    """As the month opens. NaN for a loan with no `home_value`."""
+    """Of the payoff, as the month opens. NaN for a loan with no `home_value`."""
     today: float = span.contract.loan_to_value
-    return today * span.balance[month] * span.today_over_home[month]
+    return today * payoff(span, month) * span.today_over_home[month]
 
 
 @inlined
@@ -124,7 +150,7 @@ _MEMORY = RowsType(LANES, types.float64)
 
 def _span_type(precision: Any) -> Any:
     market = [types.float64, RowsType(BLOCK, types.float64), _MEMORY]
-    loan = [RowsType(LANES, precision)] * 7
+    loan = [RowsType(LANES, precision)] * 8
     return types.NamedTuple(
         [types.intp, types.intp, numba.from_dtype(CONTRACT), *market, *loan], Span
     )

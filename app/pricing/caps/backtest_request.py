@@ -14,7 +14,7 @@ from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, MarketRate, Money, Numeric, TermMonths
 from app.pricing.loans import disclosure
 from app.pricing.loans.rate_path import RATE_DECIMALS
-from app.pricing.loans.terms import ArmLoan, TermSheet
+from app.pricing.loans.terms import ArmLoan, TermSheet, refuse_workout
 
 MAX_DATES = 1200
 _STALE_DAYS = 370  # A yearly series is the coarsest that can follow a reset.
@@ -53,6 +53,7 @@ class BacktestRequest(Frozen):
         loan = self.loan
         if loan.initial_rate is not None and self.teaser_discount:
             raise invalid("teaser_discount", "and loan.initial_rate both set the teaser: give one")
+        refuse_workout(loan)
         if loan.age_months:
             raise invalid("loan.age_months", "must be 0: the loan is new on each date")
         if loan.compounding != "monthly":

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from app.pricing.arm.variation import Scalar, Variation, Vary, grid_terms
 from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, MarketRate, TermMonths
-from app.pricing.loans.terms import ArmLoan, TermSheet
+from app.pricing.loans.terms import ArmLoan, TermSheet, refuse_workout
 from app.pricing.simulation.sampling import Simulation
 
 
@@ -44,6 +44,7 @@ class CapCostTerms(CapCostAssumptions):
     @model_validator(mode="after")
     def _settle(self) -> Self:
         loan = self.loan
+        refuse_workout(loan)
         if loan.payment_cap:
             raise invalid("loan.payment_cap", "defers interest and loses none: leave it out here")
         for name in ("current_payment", "next_rate"):

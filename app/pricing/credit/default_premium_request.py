@@ -4,6 +4,7 @@ Hendershott (1985) gives no parameters. The defaults are a calibration to the pr
 for a fixed-rate loan, not estimates from data: see docs/credit.md.
 """
 
+from collections.abc import Collection
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -12,7 +13,7 @@ from app.pricing.arm.valuation import ValuationRequest
 from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, MarketRate, Money, Numeric
 from app.pricing.loans.payment_doubts import payment_warnings
-from app.pricing.loans.terms import check_home_value
+from app.pricing.loans.terms import check_home_value, refuse_workout
 from app.pricing.simulation.sampling import REPLICATES, Simulation
 
 MAX_PATHS = 1 << 21
@@ -138,6 +139,14 @@ class DefaultRequest(ValuationRequest):
             if self.insurance != Insurance(coverage=coverage):
                 raise invalid("loan.insurance_coverage", "differs from insurance: give only one")
         return self
+
+    def check_needs(self, lacking: Collection[str], has_workout: bool = False) -> None:
+        refuse_workout(self.loan)
+        super().check_needs(lacking)
+
+    @property
+    def has_service_flow(self) -> bool:
+        return False
 
     @property
     def simulated_house_prices(self) -> None:

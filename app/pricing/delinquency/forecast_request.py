@@ -11,7 +11,7 @@ from app.pricing.delinquency.model import DelinquencyModel
 from app.pricing.delinquency.panel import Age, Month, Segment, Shock, Vintage, month_number
 from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, MarketRate, Money, Numeric, TermMonths, Textual
-from app.pricing.loans.terms import ArmLoan
+from app.pricing.loans.terms import ArmLoan, refuse_workout
 
 MAX_POSITIONS = 10_000
 MAX_POSITION_MONTHS = 400_000
@@ -51,6 +51,11 @@ class Placed(Frozen):
 class ForecastLoan(Placed, ArmLoan):
     """One account: a term sheet, and its place in the model."""
 
+    @model_validator(mode="after")
+    def _has_no_workout(self) -> Self:
+        refuse_workout(self, "workout")
+        return self
+
 
 class Cohort(Placed):
     """Accounts that are alike. Give their term sheet, or state their reset as a panel does."""
@@ -69,6 +74,7 @@ class Cohort(Placed):
     @model_validator(mode="after")
     def _settle(self) -> Self:
         if self.loan:
+            refuse_workout(self.loan)
             for name in ("reset_age_months", "reset_shock", "balance"):
                 if getattr(self, name) is not None:
                     raise invalid(name, "follows from loan: give only one of them")

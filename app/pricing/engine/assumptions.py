@@ -21,6 +21,10 @@ NO_PREPAYMENT = (
     "No prepayment is assumed: every loan runs to maturity, which real ones seldom do. Give a"
     ' prepayment model, such as "refinancing".'
 )
+_USUAL_VOLATILITY = (
+    "house_prices.volatility is at its default, a round figure, and a workout's price rests on it."
+    " Give the index's long-run volatility, which calibrations/house-prices measures."
+)
 
 
 class DeskAssumptions(Frozen):
@@ -32,8 +36,8 @@ class DeskAssumptions(Frozen):
     credit: Credit | None = None
     """Absent: the loan never defaults."""
     house_prices: HousePriceModel | None = None
-    """For a model that reads the home's value. Absent: `score_and_ltv` takes its defaults, and
-    `refinancing` alone holds the home at today's value."""
+    """For a workout, or a model that reads the home's value. Absent: `score_and_ltv` takes its
+    defaults, and `refinancing` alone holds the home at today's value."""
     servicing_fee: Annotated[float, Fraction(0, 0.05)] = 0.0
     """A yearly charge on the balance, taken from what the investor receives."""
     spread: Annotated[float, Fraction(-0.1, 0.2)] = 0.0
@@ -41,6 +45,10 @@ class DeskAssumptions(Frozen):
     payment_delay_days: Annotated[int, Field(ge=0, le=360), Numeric] = 0
     """Every flow arrives this long after the month's end, on a 360-day year. A security's stated
     delay counts the month too: for a stated 55 days, give 24."""
+
+    @property
+    def has_service_flow(self) -> bool:
+        return self.house_prices is not None and self.house_prices.service_flow is not None
 
 
 class Assumptions(DeskAssumptions):
@@ -80,13 +88,21 @@ class Assumptions(DeskAssumptions):
 
     @property
     def factors(self) -> Factors:
-        return Factors(self.market.factors, int(self.simulated_house_prices is not None))
+        """A service flow brings the index its own, so a loan's paths are those of its CWM."""
+        has_home = self.simulated_house_prices is not None
+        return Factors(self.market.factors, int(has_home), int(self.has_service_flow))
 
     def market_simulator(self, months: int, index_tenor_months: int) -> MarketSimulator:
         return MarketSimulator(self.market, months, index_tenor_months, self.reads_mortgage_rate)
 
-    def check_needs(self, lacking: Collection[str]) -> None:
+    def check_needs(self, lacking: Collection[str], has_workout: bool = False) -> None:
         """Given the optional fields that a loan does without."""
+        if has_workout and not self.has_service_flow:
+            raise invalid(
+                "house_prices.service_flow",
+                "is required for a loan with a workout. Its price rests on the rent that homes"
+                " yield, and not on a forecast drift",
+            )
         for behaviour in self.behaviours:
             for name in behaviour.needs:
                 if name in lacking:
@@ -94,7 +110,9 @@ class Assumptions(DeskAssumptions):
                         f"loan.{name}", f"is required by the {dict(behaviour)['model']} model"
                     )
 
-    def caveats(self, gives_duration: bool = False, has_home: bool = True) -> list[str]:
+    def caveats(
+        self, gives_duration: bool = False, has_home: bool = True, has_workout: bool = False
+    ) -> list[str]:
         warnings, model = self.market.doubts(), self.prepayment.model
         if model == "none":
             warnings.append(NO_PREPAYMENT)
@@ -103,7 +121,10 @@ class Assumptions(DeskAssumptions):
                 f"{model.upper()} prepayment does not answer to rates, so the duration is that of"
                 ' fixed cash flows. A borrower who can refinance changes it: use "refinancing".'
             )
-        if self.house_prices and not self.simulated_house_prices:
+        if has_workout:
+            if self.house_prices and self.house_prices.volatility == HousePriceModel().volatility:
+                warnings.append(_USUAL_VOLATILITY)
+        elif self.house_prices and not self.simulated_house_prices:
             warnings.append("house_prices has no effect: no model here reads the home's value.")
         elif self.house_prices and not has_home:
             warnings.append("house_prices has no effect on a loan that has no home_value.")

@@ -9,8 +9,9 @@ from app.pricing.engine.records import (
     PREPAYMENT,
     PRINCIPAL,
     RECOVERY,
+    WORKOUT,
 )
-from app.pricing.fields import Frozen
+from app.pricing.fields import Frozen, OnRequest
 from app.pricing.numerics.arrays import Array
 
 
@@ -20,7 +21,7 @@ class CashFlow(Frozen):
     month: int
     """From today; the first is 1. Its flows arrive `payment_delay_days` after it ends."""
     interest: float
-    """Before servicing."""
+    """Before servicing. What a workout takes off the payments comes out of it."""
     servicing: float
     principal: float
     """As scheduled. Negative when unpaid interest is added to the balance."""
@@ -32,10 +33,13 @@ class CashFlow(Frozen):
     """Both come at liquidation. The recovery includes what insurance pays."""
     balance: float
     """Still performing when the month ends."""
+    workout: OnRequest[float] = None
+    """Given up on payments and payoffs, and already out of the rest. Only where there is any."""
 
 
 def cash_flows_of(tallies: Array, servicing_fee: float) -> list[CashFlow]:
     """From the engine's mean tallies, by month."""
+    has_workout = tallies[:, WORKOUT].any()
     return [
         CashFlow(
             month=month,
@@ -47,6 +51,7 @@ def cash_flows_of(tallies: Array, servicing_fee: float) -> list[CashFlow]:
             recovery=row[RECOVERY],
             loss=row[LOSS],
             balance=row[BALANCE],
+            workout=row[WORKOUT] if has_workout else None,
         )
         for month, row in enumerate(tallies.tolist(), start=1)
     ]

@@ -6,7 +6,7 @@ and pay nothing in their month, and prepayment is a share of the scheduled closi
 
 from typing import NamedTuple
 
-from app.pricing.behaviour.rule import Span
+from app.pricing.behaviour.rule import Span, payoff, workout_cut
 from app.pricing.markets.rate_model import MONTH
 from app.pricing.numerics.compiled import inlined
 from app.pricing.numerics.lanes import Lanes, Rows
@@ -99,8 +99,19 @@ def held_through(span: Span, month: int, mean: Lanes, moment: Lanes) -> Lanes:
 
 
 @inlined
-def defaults_in(span: Span, month: int, pool: Pool) -> tuple[Lanes, Lanes, Lanes]:
-    """The share of borrowers, their balance, and what will be lost of it after insurance."""
+def defaults_in(span: Span, month: int, pool: Pool) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The share of borrowers, their balance, and what will be recovered and lost of their payoff,
+    after insurance."""
     borrowers = pool.survival[month] * pool.defaulting[month]
-    defaulted = borrowers * span.balance[month]
-    return borrowers, defaulted, defaulted * span.severity[month]
+    claim = borrowers * payoff(span, month)
+    loss = claim * span.severity[month]
+    return borrowers, borrowers * span.balance[month], claim - loss, loss
+
+
+@inlined
+def forgiven(span: Span, month: int, due: Lanes, prepaid: Lanes) -> tuple[Lanes, Lanes]:
+    """What a workout takes off the month's scheduled payments, and off its prepayments."""
+    cut = workout_cut(span, month + 1)
+    if span.contract.is_continuous:
+        cut = 0.5 * (cut + workout_cut(span, month))
+    return cut * due, cut * prepaid * (1.0 if span.contract.payoff_is_worked_out else 0.0)

@@ -2,8 +2,16 @@
 
 from typing import NamedTuple
 
-from app.pricing.behaviour.rule import Span
-from app.pricing.engine.flows import Pool, defaults_in, held_through, month_end_flows
+from app.pricing.behaviour.rule import Span, workout_cut
+from app.pricing.engine.flows import (
+    Pool,
+    defaults_in,
+    forgiven,
+    held_through,
+    month_end_flows,
+    performing,
+)
+from app.pricing.engine.product import regular_payment
 from app.pricing.markets.rate_model import MONTH
 from app.pricing.numerics.compiled import inlined
 from app.pricing.numerics.lanes import Lanes, Rows, as_in, in_every_lane, where
@@ -76,6 +84,29 @@ def add_payments(span: Span, pool: Pool, weights: Weights, sums: Rows) -> None:
 
 
 @inlined
+def take_off_workout(span: Span, pool: Pool, weights: Weights, matures: bool, sums: Rows) -> None:
+    value, is_continuous = as_in(0, span.rate), span.contract.is_continuous
+    for month in range(span.start, span.stop):
+        if is_continuous:
+            mean, moment = weights.mean[month], weights.moment[month]
+            due = mean * as_in(regular_payment(span, month), span.rate)
+            prepaid = held_through(span, month, mean, moment) * span.prepayment[month] * MONTH
+        else:
+            held = performing(pool, month) * span.balance[month]
+            flows, discount = month_end_flows(span, month, pool, held), weights.discount[month + 1]
+            prepaid = (
+                discount * flows.prepaid * (0.0 if matures and month == span.stop - 1 else 1.0)
+            )
+            due = discount * (flows.interest + flows.repaid) - prepaid
+        off_payments, off_prepayments = forgiven(span, month, due, prepaid)
+        value += off_payments + off_prepayments
+    if matures:  # A balloon is a scheduled payment like any other.
+        balloon = pool.survival[span.stop] * span.balance[span.stop]
+        value += weights.discount[span.stop] * balloon * workout_cut(span, span.stop)
+    sums[PRICE] -= value * (1 / MONTH if is_continuous else 1.0)
+
+
+@inlined
 def add_defaults(span: Span, pool: Pool, weights: Weights, sums: Rows) -> None:
     """A defaulted balance counts in the life until it is liquidated."""
     recovered = lost = balances = count = as_in(0, span.rate)
@@ -83,9 +114,9 @@ def add_defaults(span: Span, pool: Pool, weights: Weights, sums: Rows) -> None:
     for month in range(
         span.start, min(span.stop, contract.term_months - contract.age_months - wait)
     ):
-        borrowers, defaulted, loss = defaults_in(span, month, pool)
+        borrowers, defaulted, recovery, loss = defaults_in(span, month, pool)
         discount = weights.discount[month + 1 + wait]
-        recovered += discount * (defaulted - loss)
+        recovered += discount * recovery
         if contract.is_continuous:  # There, whatever leaves the pool counts as repaid.
             recovered -= weights.discount[month] * defaulted
         lost += discount * loss

@@ -1,10 +1,11 @@
 """What the engine writes down month by month, when it is asked to."""
 
-from app.pricing.behaviour.rule import Span
+from app.pricing.behaviour.rule import Span, workout_cut
 from app.pricing.engine.flows import (
     Pool,
     continuous_flows,
     defaults_in,
+    forgiven,
     month_end_flows,
     performing,
     prepaying,
@@ -15,8 +16,10 @@ from app.pricing.numerics.compiled import inlined
 from app.pricing.numerics.lanes import Rows
 
 # A pool's flows, undiscounted. `HELD` is in years times balance.
-TALLIES = HELD, INTEREST, PRINCIPAL, PREPAYMENT, BALANCE, DEFAULT, RECOVERY, LOSS = range(8)
-# A borrower who stays: the month's rate and regular payment, the balance after it, and the chance
+TALLIES = HELD, INTEREST, PRINCIPAL, PREPAYMENT, BALANCE, DEFAULT, RECOVERY, LOSS, WORKOUT = range(
+    9
+)
+# A borrower who stays: the month's rate and payment, the balance after it, and the chance
 # of prepaying in it.
 TRACED = RATE, PAYMENT, OWED, PREPAYING = range(4)
 
@@ -42,12 +45,21 @@ def tally(span: Span, pool: Pool, matures: bool, amount: float, tallies: Rows) -
         row[PRINCIPAL] += amount * (flows.repaid - prepaid + (flows.closing - held))
         row[PREPAYMENT] += amount * prepaid
         row[BALANCE] += amount * held
+        if span.contract.has_workout:
+            due = flows.interest + flows.repaid - prepaid
+            off_payments, off_prepayments = forgiven(span, month, due, prepaid)
+            off_payments += (flows.closing - held) * workout_cut(span, month + 1)
+            row[INTEREST] -= amount * off_payments
+            row[PREPAYMENT] -= amount * off_prepayments
+            row[WORKOUT] += amount * (off_payments + off_prepayments)
         liquidated = month + pool.months_to_liquidation
         if pool.can_default and liquidated < span.contract.term_months - span.contract.age_months:
-            _, defaulted, loss = defaults_in(span, month, pool)
+            _, defaulted, recovery, loss = defaults_in(span, month, pool)
             row[DEFAULT] += amount * defaulted
+            if span.contract.payoff_is_worked_out:
+                row[WORKOUT] += amount * defaulted * workout_cut(span, month)
             row = tallies + liquidated * _TALLY_ROWS
-            row[RECOVERY] += amount * (defaulted - loss)
+            row[RECOVERY] += amount * recovery
             row[LOSS] += amount * loss
 
 
@@ -59,4 +71,6 @@ def record(span: Span, months: int, every: int, trace: Rows) -> None:
         if month < span.stop:
             row = trace + period * _TRACE_ROWS
             row[RATE], row[PAYMENT] = span.rate[month], regular_payment(span, month)
+            if span.contract.has_workout:
+                row[PAYMENT] -= row[PAYMENT] * workout_cut(span, month + 1)
             row[OWED], row[PREPAYING] = span.balance[month + 1], prepaying(span, month)

@@ -19,6 +19,7 @@ class Basis(NamedTuple):
     index_tenor_months: int
     index_is_semiannual: bool
     is_continuous: bool
+    has_workout: bool
 
     @classmethod
     def of(cls, contracts: Records) -> "Basis":
@@ -36,7 +37,8 @@ class Scenario(NamedTuple):
     """As quoted."""
     long_yield: Array
     home: Array
-    """Its value over today's. This and the last are empty where nothing reads them."""
+    house_index: Array
+    """Both are over today's. They and `long_yield` are empty where nothing reads them."""
     index_today: float
     long_yield_today: float
     """Both are before any move of the market."""
@@ -48,14 +50,29 @@ def scenario_of(
     index, today = _as_block(paths.index_rate), unmoved.index_rate
     if basis.index_is_semiannual:
         index, today = semiannual(index), semiannual(_as_block(today[:1]))
-    short_rates, long_yield, long_today, home = _as_block(paths.discount_rate), _NONE, 0.0, _NONE
+    short_rates, long_yield, long_today = _as_block(paths.discount_rate), _NONE, 0.0
     if paths.long_yield is not None and unmoved.long_yield is not None:
         long_yield, long_today = _as_block(paths.long_yield), float(unmoved.long_yield[0, 0])
-    if house_prices := assumptions.simulated_house_prices:
-        own, of_rates = map(np.ascontiguousarray, (paths.house_levels[0], paths.rate_levels[0]))
-        home = house_prices.values(own, of_rates, short_rates[: len(own)])
+    houses = _house_prices(paths, short_rates, basis, assumptions)
     delayed = _delayed(short_rates, assumptions)
-    return Scenario(*delayed, index, long_yield, home, float(today[0, 0]), long_today)
+    return Scenario(*delayed, index, long_yield, *houses, float(today[0, 0]), long_today)
+
+
+def _house_prices(
+    paths: MarketPaths, short_rates: Array, basis: Basis, assumptions: Assumptions
+) -> tuple[Array, Array]:
+    model, home, index = assumptions.house_prices, _NONE, _NONE
+    if model and len(paths.house_levels):
+        of_rates, own, last = map(
+            np.ascontiguousarray,
+            (paths.rate_levels[0], paths.house_levels[0], paths.house_levels[-1]),
+        )
+        of_index = last if assumptions.has_service_flow else None
+        if assumptions.simulated_house_prices:
+            home = model.home_values(own, of_index, of_rates, short_rates)
+        if basis.has_workout and of_index is not None:
+            index = model.index_levels(of_index, of_rates, short_rates)
+    return home, index
 
 
 def _as_block(rates: Array) -> Array:

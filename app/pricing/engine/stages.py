@@ -17,6 +17,7 @@ from app.pricing.engine.measure import (
     add_payments,
     discount_factors,
     report,
+    take_off_workout,
     weigh,
 )
 from app.pricing.engine.records import record, tally
@@ -44,7 +45,7 @@ def run_stages(
     rules: tuple[Address, Address, Address, Address],
     months_to_liquidation: int,
     charges: tuple[float, float],
-    market: tuple[Array, Array, Array, Array],
+    market: tuple[Array, Array, Array, Array, Array],
     today: tuple[float, float],
     amounts: Array,
     tallies: Array | None,
@@ -59,7 +60,7 @@ def run_stages(
     Single precision does without both, which saves compiling them.
     """
     product, preparing, prepayment, credit = rules
-    discount_rate, index, long_yield, home = market
+    discount_rate, index, long_yield, home, house_levels = market
     (spread, servicing_fee), (index_today, long_yield_today) = charges, today
     continuous, can_default, longest = contracts[0].is_continuous, credit[0] != 0, 0
     for contract in contracts:
@@ -68,17 +69,20 @@ def run_stages(
     prepared, memory = scratch(_TERM_ROWS, _DOUBLE), scratch(_COHORT_ROWS, _DOUBLE)
     discount, spans = scratch(_TERM_ROWS, precision), scratch(_SPANS_ROWS, precision)
     moves, over_home = scratch(_TERM_ROWS, precision), scratch(_TERM_ROWS, precision)
+    house_index = scratch(_TERM_ROWS, precision)
     span_months = _SPAN_MONTHS // 2 if fraction_bits(as_in(0, spans)) == 52 else _SPAN_MONTHS
 
     for path in range(0, BLOCK, LANES):
         rates, first = rows_of(discount_rate, path), 0
-        if can_default or not continuous:
+        if can_default or len(house_levels) or not continuous:
             discount_factors(rates, spread, longest, discount)
         for month in range(longest if len(long_yield) else 0):
             moves[month] = rows_of(long_yield, path)[month] - long_yield_today
         for month in range(longest if len(home) or len(long_yield) else 0):
             over_home[month] = 1 / rows_of(home, path)[month] if len(home) else in_every_lane(1)
-        scenario = index_today, rows_of(index, path), prepared, moves, over_home
+        for month in range(longest + 1 if len(house_levels) else 0):
+            house_index[month] = rows_of(house_levels, path)[month]
+        scenario = index_today, rows_of(index, path), prepared, moves, over_home, house_index
         if preparing[0]:
             unused = spans, spans, spans, spans, spans
             follow(preparing, Span(0, longest, contracts[0], *scenario, *unused), memory)
@@ -110,6 +114,8 @@ def run_stages(
 
                     sums = own + MEMORY_ROWS
                     add_payments(span, pool, weights, sums)
+                    if span.contract.has_workout:
+                        take_off_workout(span, pool, weights, stop == months, sums)
                     if can_default:
                         add_defaults(span, pool, weights, sums)
                     if stop == months:

@@ -80,6 +80,7 @@ class Valuer:
         held = np.zeros(len(rows)) if amounts is None else amounts.ravel()
         self._amounts = np.bincount(rows, held, len(distinct)).astype(np.float64)
         self._months = months_left(contracts).ravel()
+        self._has_workout = contracts["has_workout"].any()
         self._longest = int(self._months.max())
         self._tallied_months = 0 if amounts is None else self._longest
 
@@ -92,7 +93,8 @@ class Valuer:
 
     def on(self, scenario: Scenario, trace_months: int = 0, weights: Array | None = None) -> Valued:
         """With `weights`, by path and column, their columns take the place of the paths."""
-        market = scenario.discount_rate, scenario.index_rate, scenario.long_yield, scenario.home
+        rates = scenario.discount_rate, scenario.index_rate, scenario.long_yield
+        market = *rates, scenario.home, scenario.house_index
         self._check_length(market)
         tallies = trace = _NO_ROWS
         if self._tallied_months:
@@ -120,7 +122,11 @@ class Valuer:
     def _check_length(self, market: tuple[Array, ...]) -> None:
         assumptions = self._assumptions
         needed = True, True, assumptions.reads_mortgage_rate, assumptions.simulated_house_prices
-        for rows, is_needed in zip(market, needed, strict=True):
+        *by_opening, house_index = market
+        for rows, is_needed in [
+            *zip(by_opening, needed, strict=True),
+            (house_index[1:], self._has_workout),
+        ]:
             if (is_needed or len(rows)) and len(rows) < self._longest:
                 raise ValueError(f"The paths end before a contract's {self._longest} months do.")
 
@@ -167,5 +173,6 @@ def works_of(contracts: Records, assumptions: Assumptions) -> Array:
     resets = np.ceil(np.maximum(to_run, 0) / contracts["reset_months"])
     reading = sum(each.rule().reads == Reads.CONTRACT for each in assumptions.behaviours)
     return np.asarray(
-        (1 + 2 * reading) * months + 2 * (resets + months * np.isfinite(contracts["payment_cap"]))
+        (1 + 2 * reading + 2 * contracts["has_workout"]) * months
+        + 2 * (resets + months * np.isfinite(contracts["payment_cap"]))
     )

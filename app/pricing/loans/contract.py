@@ -59,6 +59,10 @@ CONTRACT = np.dtype(
         ("loan_to_value", "f8"),  # Today's. NaN: unknown.
         ("credit_score", "i4"),  # 0: unknown.
         ("months_in_the_money", "i4"),
+        ("has_workout", "i4"),  # Even with a share of 0.
+        ("payoff_is_worked_out", "i4"),
+        ("workout_share", "f8"),
+        ("house_index_ratio", "f8"),  # Today's, over that at origination.
     ]
 )
 _FIELDS = CONTRACT.names or ()
@@ -73,7 +77,7 @@ def contracts_of(loan: ArmLoan) -> Records:
 
 def packed_contract(loan: ArmLoan, balance: float) -> bytes:
     """The record's bytes, which a tape joins into one array. The balance is today's."""
-    cap, rounding, rate = loan.payment_cap, loan.rounding, loan.rate_today
+    cap, rounding, workout, rate = loan.payment_cap, loan.rounding, loan.workout, loan.rate_today
     level_payment = level_payment_of(balance, rate, loan.months_left, loan.compounding)
     terms = {
         "age_months": loan.age_months,
@@ -109,8 +113,18 @@ def packed_contract(loan: ArmLoan, balance: float) -> bytes:
         "insurance_coverage": loan.insurance_coverage or 0.0,
         "credit_score": loan.credit_score or 0,
         "months_in_the_money": loan.months_in_the_money or 0,
+        "has_workout": workout is not None,
+        "payoff_is_worked_out": workout is not None and workout.payoff == "worked_out",
+        "workout_share": workout.share if workout else 0.0,
+        "house_index_ratio": (workout and workout.index_ratio) or 1.0,
     }
     return _PACKING.pack(*_IN_ORDER(terms))
+
+
+def without_workout(contracts: Records) -> Records:
+    plain = contracts.copy()
+    plain["workout_share"] = 0
+    return plain
 
 
 def next_resets(contracts: Records) -> NDArray[np.int32]:

@@ -19,6 +19,7 @@ from app.pricing.loans.qualifying import qualifying
 from app.pricing.loans.quote_request import ArmQuoteRequest, Reading
 from app.pricing.loans.rate_path import RateLimit, RatePath, rate_path
 from app.pricing.loans.schedule import Installment, PaymentLimit, schedule
+from app.pricing.loans.workout import as_paid, worked_out
 from app.pricing.version import MODEL_VERSION
 
 
@@ -49,10 +50,16 @@ class ScheduleRow:
     """The term of the payment cap that set this payment. Null: none did."""
     mortgage_insurance: OnRequest[float] = None
     """Beside the payment, for a request that has it."""
+    house_index: OnRequest[float] = None
+    """Over its level at origination. This and the next two are only for a loan with a workout."""
+    workout: OnRequest[float] = None
+    """Already taken off the payment. The two add up to the interest and principal."""
+    payoff: OnRequest[float] = None
+    """What repays the loan after the payment."""
 
 
 class ArmQuote(Frozen):
-    """The APR and the two totals hold the index at its value today, as a disclosure must."""
+    """The APR and the two totals hold each index at its value today, as a disclosure must."""
 
     monthly_payment: float
     """The next payment."""
@@ -88,7 +95,9 @@ def quote_arm(request: ArmQuoteRequest) -> ArmQuote:
     if request.index_path or request.index_history:
         held = schedule(loan, rate_path(loan, [request.index or 0.0] * len(readings)))
 
-    payments, worst = disclosure.disclosed_payments(held), disclosure.worst_path(loan)
+    paid = as_paid(loan.workout, rows, request.house_index_path)
+    payments = disclosure.disclosed_payments(as_paid(loan.workout, held))
+    worst = disclosure.worst_path(loan)
     apr = finance_charge = underwriting = estimate = None
     premiums, warnings = list[int](), payment_warnings(loan)
     if loan.age_months == 0:
@@ -101,7 +110,7 @@ def quote_arm(request: ArmQuoteRequest) -> ArmQuote:
         underwriting, of_tests = qualifying(request, worst, apr)
         warnings += [*disclosure_warnings(request, premiums, held, worst), *of_tests]
     return ArmQuote(
-        monthly_payment=rows[0].payment / 100,
+        monthly_payment=paid[0].payment / 100,
         fully_indexed_rate=disclosure.fully_indexed_rate(loan, request.index),
         apr=apr,
         finance_charge=finance_charge,
@@ -110,7 +119,7 @@ def quote_arm(request: ArmQuoteRequest) -> ArmQuote:
         qualifying=underwriting,
         loan_estimate=estimate,
         payment_levels=disclosure.payment_levels(
-            payments if rows is held else disclosure.disclosed_payments(rows), rows[0].month
+            payments if paid is held else disclosure.disclosed_payments(paid), rows[0].month
         ),
         schedule=_rows(request, rows, path, readings, premiums),
         warnings=warnings,
@@ -160,4 +169,9 @@ def _rows(
         each.mortgage_insurance = (
             premiums[each.month - 1] / 100 if each.month <= len(premiums) else 0.0
         )
+    if workout := request.loan.workout:
+        months = worked_out(workout, rows, request.house_index_path)
+        for each, row, worked in zip(shown, rows, months, strict=True):
+            each.house_index, each.payoff = worked.house_index, worked.payoff / 100
+            each.payment, each.workout = worked.payment / 100, (row.payment - worked.payment) / 100
     return shown

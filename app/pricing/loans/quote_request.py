@@ -17,7 +17,7 @@ from app.pricing.fields import Frozen, MarketRate, Numeric, number_or_object
 from app.pricing.loans.mortgage_insurance import MortgageInsurance
 from app.pricing.loans.price_tests import PriceTestTerms
 from app.pricing.loans.schedule import cents
-from app.pricing.loans.terms import ArmLoan
+from app.pricing.loans.terms import ArmLoan, IndexRatio
 
 _MAX_FIRST_PERIOD_MONTHS = 12
 
@@ -62,6 +62,9 @@ class ArmQuoteRequest(PriceTestTerms):
     index_history: RateSeries | None = None
     """For the schedule: a reset reads the latest value by its look-back date, or `index` once
     the history has ended. Needs `first_payment_date` or `closing_date`."""
+    house_index_path: Annotated[list[IndexRatio], Field(min_length=1, max_length=600)] | None = None
+    """For the schedule of a loan with a `workout`: the house price index at each payment to come,
+    over its level at origination. The last repeats. Absent: it stays where it is."""
     prepaid_finance_charges: _Amount = 0.0
     """Points and fees paid at closing, less credits, in the currency of the principal."""
     prepaid_interest: (
@@ -136,6 +139,8 @@ class ArmQuoteRequest(PriceTestTerms):
         loan = self.loan
         if loan.compounding != "monthly":
             raise invalid("loan.compounding", 'must be "monthly": a schedule has monthly payments')
+        if self.house_index_path and not loan.workout:
+            raise invalid("house_index_path", "has no part without loan.workout: leave it out")
         if self.index is None and loan.resets_to_come:
             raise invalid("index", "is required, because the loan resets")
         for name in _FOR_A_NEW_LOAN if loan.age_months else ():

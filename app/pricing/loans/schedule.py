@@ -71,6 +71,16 @@ def opening_payments(loan: ArmLoan, path: RatePath, count: int) -> list[Installm
     return _amortize(loan, months, cents(loan.principal), made=0)
 
 
+def first_payment(loan: ArmLoan) -> int:
+    """Of a new loan."""
+    if loan.compounding == "continuous":
+        months, rate = loan.term_months, loan.initial_rate
+        level = level_payment_of(1, rate, months, loan.compounding)
+        return cents(loan.principal * (rate / 12 if loan.interest_only_months else level))
+    month = round(loan.initial_rate, RATE_DECIMALS), False, False
+    return _amortize(loan, [month], cents(loan.principal), made=0)[0].payment
+
+
 def level_balances(balance: int, rate: float, payment: int, months: int) -> list[int]:
     """After each equal payment, until one repays the loan. It is far quicker than a schedule."""
     units, balances = _units(rate), []

@@ -12,6 +12,8 @@ from app.pricing.loans.shorthand import Caps, Product, Rounding, spelled_out
 
 Months = Annotated[int, Field(ge=0, le=600), Numeric]
 RateChange = Annotated[float, Fraction(0, 0.2)]
+CreditScore = Annotated[int, Field(ge=300, le=850), Numeric]
+IndexRatio = Annotated[float, Field(ge=0.05, le=20), Numeric]
 
 OPTIONAL_FACTS = ("home_value", "credit_score")  # A model may need them.
 
@@ -31,6 +33,23 @@ class PaymentCap(Frozen):
     """The payment is recast before the balance would pass this share of the principal."""
     recast_months: TermMonths | None = None
     """The payment is recast this often, whatever the cap. Absent: never."""
+
+
+class Workout(Frozen):
+    """Makes the loan a Continuous Workout Mortgage. Each payment is the scheduled one times
+    1 - share * max(1 - house price index / its level at origination, 0). The balance runs down as
+    scheduled."""
+
+    share: Annotated[float, Fraction(0, 1)] = 1.0
+    """The part of a fall in the index that comes off the payment."""
+    payoff: Literal["scheduled", "worked_out"]
+    """What repays the loan early: the scheduled balance, or that cut as the payment is."""
+    index_ratio: IndexRatio | None = None
+    """The index today over its level at origination: 0.85 after a fall of 15%. Required for a
+    seasoned loan."""
+
+    def cut(self, index_ratio: float) -> float:
+        return self.share * max(1 - index_ratio, 0)
 
 
 class TermSheet(Frozen):
@@ -87,6 +106,8 @@ class TermSheet(Frozen):
     """Absent: each reset re-amortizes the loan in full."""
     compounding: Literal["monthly", "continuous"] = "monthly"
     """Monthly as real loans pay, or continuous as in the papers."""
+    workout: Workout | None = None
+    """Absent: payments do not follow house prices."""
 
     age_months: Months = 0
     """Payments already made. A reset that is due after the last of them is still to come."""
@@ -95,9 +116,9 @@ class TermSheet(Frozen):
     current_balance: Money | None = None
     """Owed after the last payment. Required once the loan has reset; before, as scheduled."""
     current_payment: Money | None = None
-    """Principal and interest in the last payment made. It holds until the next reset, so extra
-    principal pays the loan off early. Absent: the payment that repays the balance at maturity.
-    Required under a payment cap, once the loan has reset."""
+    """Principal and interest in the last payment made, before any workout. It holds until the next
+    reset, so extra principal pays the loan off early. Absent: the payment that repays the balance
+    at maturity. Required under a payment cap, once the loan has reset."""
     next_rate: MarketRate | None = None
     """What the next reset sets the rate to, once its index has been read. Absent: not known yet."""
     index_at_origination: MarketRate | None = None
@@ -107,7 +128,7 @@ class TermSheet(Frozen):
 
     home_value: Money | None = None
     """Today's, in the currency of the principal. Absent: unknown."""
-    credit_score: Annotated[int, Field(ge=300, le=850), Numeric] | None = None
+    credit_score: CreditScore | None = None
     """Absent: unknown."""
     insurance_coverage: Annotated[float, Fraction(0, 1)] | None = None
     """The share of a claim that mortgage insurance pays, for the loan's life. Absent: none."""
@@ -163,6 +184,8 @@ class ArmLoan(TermSheet):
         self._check_limits()
         self._check_seasoning()
         self._check_borrower()
+        if self.workout:
+            self._settle_workout(self.workout)
         if self.current_payment is not None:
             self._check_payment(self.current_payment)
         if self.next_rate is not None:
@@ -212,6 +235,14 @@ class ArmLoan(TermSheet):
         if self.home_value is not None:
             check_home_value(self.home_value, self.balance_today)
 
+    def _settle_workout(self, workout: Workout) -> None:
+        if self.age_months and workout.index_ratio is None:
+            raise invalid("workout.index_ratio", "is required, because the loan is seasoned")
+        if not self.age_months:
+            if workout.index_ratio not in (None, 1):
+                raise invalid("workout.index_ratio", "is 1 for a new loan: give age_months too")
+            self.__dict__["workout"] = workout.model_copy(update={"index_ratio": None})
+
     def _check_payment(self, payment: float) -> None:
         if self.payment_cap and self.current_balance:
             return
@@ -251,6 +282,14 @@ class ArmLoan(TermSheet):
             raise invalid(
                 "next_rate", f"is {side} the {percent(bound)} that the note's limits allow"
             )
+
+
+def refuse_workout(loan: TermSheet, field: str = "loan.workout") -> None:
+    """For a calculation that would take the loan for a plain one."""
+    if loan.workout:
+        raise invalid(
+            field, "has no part in this kind of job: value such a loan with cwm-valuation"
+        )
 
 
 def check_home_value(home_value: float, balance: float) -> None:

@@ -1,4 +1,4 @@
-"""One home's value: a lognormal index, and the home's own departures from it."""
+"""House prices: a lognormal index, and one home's own departures from it."""
 
 import math
 from typing import Annotated, Self
@@ -17,6 +17,10 @@ from app.pricing.numerics.vector_math import exp
 
 _USUAL_DRIFT = 0.035
 
+Factor = NDArray[np.float32]
+"""Its Brownian levels, by month and path."""
+Levels = tuple[Factor, Factor, Factor]
+
 
 class HousePriceModel(Frozen):
     """Give `drift` or `service_flow`. The defaults are round figures for the US, not a fit."""
@@ -24,7 +28,8 @@ class HousePriceModel(Frozen):
     drift: Annotated[float, Fraction(-0.3, 0.3)] | None = None
     """The yearly growth of the expected value, continuously compounded. Both absent: 3.5%."""
     service_flow: Annotated[float, Fraction(-0.1, 0.3)] | None = None
-    """The rent that an owner saves, less upkeep. Prices then grow at the short rate less it."""
+    """The rent that an owner saves, less upkeep. Prices then grow at the short rate less it. A
+    loan with a `workout` needs it."""
     first_years: Annotated[list[Annotated[float, Fraction(-0.6, 0.6)]], Field(max_length=50)] = (
         Field(default=[])
     )
@@ -44,36 +49,53 @@ class HousePriceModel(Frozen):
             raise invalid("service_flow", "sets the growth: leave out drift and first_years")
         return self
 
-    def values(
-        self, own: NDArray[np.float32], of_rates: NDArray[np.float32], short_rates: Array
+    def home_values(
+        self, own: Factor, of_index: Factor | None, of_rates: Factor, short_rates: Array
     ) -> Array:
-        """Over today's, as each month opens, from two factors' Brownian levels."""
-        variance = self.volatility**2 + self.home_volatility**2
-        on_rates = self.volatility * self.rate_correlation
-        loadings = math.sqrt((variance - on_rates**2) * MONTH), on_rates * math.sqrt(MONTH)
-        growth = np.full(len(short_rates), (self.drift or 0.0) - (self.service_flow or 0.0))
-        stated = np.repeat(np.log1p(self.first_years), 12)[: len(growth)]
+        """Over today's, as each month opens. Where the index has no factor, the home's own stands
+        for both."""
+        if of_index is None:
+            loadings = math.hypot(self.home_volatility, self._apart_from_rates), 0.0
+            return self._lognormal((own, own, of_rates), loadings, short_rates)
+        loadings = self.home_volatility, self._apart_from_rates
+        return self._lognormal((own, of_index, of_rates), loadings, short_rates)
+
+    def index_levels(self, own: Factor, of_rates: Factor, short_rates: Array) -> Array:
+        return self._lognormal((own, own, of_rates), (self._apart_from_rates, 0.0), short_rates)
+
+    @property
+    def _apart_from_rates(self) -> float:
+        """The index's volatility."""
+        return self.volatility * math.sqrt(1 - self.rate_correlation**2)
+
+    def _lognormal(
+        self, levels: Levels, loadings: tuple[float, float], short_rates: Array
+    ) -> Array:
+        all_three = np.array([*loadings, self.volatility * self.rate_correlation])
+        months = min(len(short_rates), len(levels[0]) - 1)
+        growth = np.full(months, (self.drift or 0.0) - (self.service_flow or 0.0))
+        stated = np.repeat(np.log1p(self.first_years), 12)[:months]
         growth[: len(stated)] = stated
+        growth -= all_three @ all_three / 2
         follows_rates = float(self.service_flow is not None)
-        return _values(own, of_rates, short_rates, growth - variance / 2, follows_rates, *loadings)
+        return _values(levels, all_three * math.sqrt(MONTH), short_rates, growth, follows_rates)
 
 
 @kernel
 def _values(
-    own: NDArray[np.float32],
-    of_rates: NDArray[np.float32],
-    short_rates: Array,
-    growth: Array,
-    on_short_rate: float,
-    on_own: float,
-    on_rates: float,
+    levels: Levels, loadings: Array, short_rates: Array, growth: Array, on_short_rate: float
 ) -> Array:
-    values = empty_block(len(growth))
+    """It has a row more than `growth`, for the last month's end."""
+    values = empty_block(len(growth) + 1)
+    on_first, on_second, on_third = loadings
     for path in range(0, BLOCK, LANES):
         grown = in_every_lane(0)
-        for month in range(len(growth)):
-            shock = on_own * in_every_lane(rows_of(own, path)[month])
-            shock += on_rates * in_every_lane(rows_of(of_rates, path)[month])
+        rows_of(values, path)[0] = in_every_lane(1)
+        for month in range(1, len(values)):
+            rate = rows_of(short_rates, path)[month - 1]
+            grown += (growth[month - 1] + on_short_rate * rate) * MONTH
+            shock = on_first * in_every_lane(rows_of(levels[0], path)[month])
+            shock += on_second * in_every_lane(rows_of(levels[1], path)[month])
+            shock += on_third * in_every_lane(rows_of(levels[2], path)[month])
             rows_of(values, path)[month] = exp(grown + shock)
-            grown += (growth[month] + on_short_rate * rows_of(short_rates, path)[month]) * MONTH
     return values

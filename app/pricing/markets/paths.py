@@ -20,7 +20,7 @@ class MarketPaths(NamedTuple):
     """What mortgage rates move with, where something reads them."""
     rate_levels: NDArray[np.float32]
     house_levels: NDArray[np.float32]
-    """The Brownian levels of each named factor. A factor that is not simulated has none."""
+    """The Brownian levels of the rates' factors; and the home's and the index's, where drawn."""
 
     def opening_as(self, other: "MarketPaths") -> "MarketPaths":
         """With the other's index today."""

@@ -76,7 +76,7 @@ def first_batches(request: PortfolioRequest) -> Iterator[Batch]:
         assumptions=Assumptions(
             **{name: getattr(request, name) for name in Assumptions.model_fields}
         ),
-        figures=request.figures or usual_figures(request),
+        figures=request.figures or usual_figures(request, request.has_workout),
         rate_shocks_bp=request.rate_shocks_bp or [],
         months=months_left(holdings.records["contract"]).max(),
         most_paths=paths or path_limit(len(holdings.ids)),
@@ -106,7 +106,8 @@ def paths_to_target(plan: Plan, paths: int, std_errors: Array) -> NDArray[np.int
 
 def work_of(plan: Plan, holdings: Holdings, paths: float) -> Array:
     runs = len(contracts_for(plan.figures)) + 2 * ("duration" in plan.figures)
-    runs += ("option_cost" in plan.figures) + RUNS_A_SHOCK * len(plan.rate_shocks_bp)
+    runs += len({"option_cost", "workout_option"}.intersection(plan.figures))
+    runs += RUNS_A_SHOCK * len(plan.rate_shocks_bp)
     share = max(runs, 2) / _USUAL_RUNS
     return _WORK_A_LOAN + share * max(paths, BLOCK) * works_of(
         holdings.records["contract"], plan.assumptions

@@ -21,15 +21,21 @@ def contracts_for(names: Iterable[str]) -> set[int]:
     return {AS_WRITTEN}.union(*(TAPE_FIGURES[name].contracts for name in names))
 
 
-def figures_under(assumptions: Assumptions) -> list[str]:
+def figures_under(assumptions: Assumptions, has_workout: bool) -> list[str]:
     """All that a tape can have."""
     lacking = set() if assumptions.credit else {"loss", "defaults"}
     if not assumptions.market.stilled():
         lacking.add("still_price")
+    if not has_workout:
+        lacking.add("plain_price")
     return [name for name, figure in TAPE_FIGURES.items() if figure.measure not in lacking]
 
 
-def usual_figures(assumptions: Assumptions) -> list[str]:
+def usual_figures(assumptions: Assumptions, has_workout: bool) -> list[str]:
     """The cost of options takes a further run, which is worth it where borrowers hold options."""
     has_options = assumptions.credit or assumptions.reads_mortgage_rate
-    return [name for name in figures_under(assumptions) if has_options or name != "option_cost"]
+    return [
+        name
+        for name in figures_under(assumptions, has_workout)
+        if has_options or name != "option_cost"
+    ]

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from app.pricing.arm.figures import AS_WRITTEN, four_contracts
 from app.pricing.engine.assumptions import Assumptions
+from app.pricing.engine.comparisons import PlainValuer, StillValuer
 from app.pricing.engine.differences import PARALLEL_MOVE, have_read_their_index, unrounded
 from app.pricing.engine.records import TALLIES
 from app.pricing.engine.scenario import Basis, Scenario, scenario_of
-from app.pricing.engine.still import StillValuer
 from app.pricing.engine.valuer import Valuer, needs_double_precision
 from app.pricing.markets.moves import PARALLEL
 from app.pricing.numerics.arrays import Array, Precision, Records
@@ -133,6 +133,9 @@ class _Loans:
         self._valuer = partial(Valuer, assumptions=assumptions, precision=paths.precision)
         self.places, self._contracts, self._still = places, four[:, AS_WRITTEN], None
         self._four = self._valuer(four)
+        self._plain = None
+        if "workout_option" in figures:
+            self._plain = PlainValuer(four[:, :1], assumptions, paths.precision)
         if "option_cost" in figures:
             months = assumptions.horizon(paths.months)
             self._still = StillValuer(four[:, :1], assumptions, months, paths.precision)
@@ -141,6 +144,9 @@ class _Loans:
         self, levels: NDArray[np.float32], weights: Array, scenario: Scenario, *moved: Scenario
     ) -> dict[str, Array]:
         measures = self._four.on(scenario, weights=weights).measures
+        if self._plain:  # A loan that has no workout is its own plain loan.
+            measures["plain_price"] = measures["price"][:, :1]
+            measures |= self._plain.measures(scenario, weights)
         if moved:
             measures["slope"] = self._slope(weights, *moved)
         for name, by_path in self._still.measures(levels).items() if self._still else ():

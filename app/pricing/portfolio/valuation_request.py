@@ -64,14 +64,17 @@ class PackedLoan(NamedTuple):
     months_left: int
     index_tenor_months: int
     lacking: tuple[str, ...]
+    has_workout: bool
     warnings: tuple[str, ...]
 
     @classmethod
     def of(cls, loan: TapeLoan) -> Self:
         json = loan.model_dump_json(exclude_none=True, ensure_ascii=True)
         balance, reach = loan.balance_today, (loan.months_left, loan.index_tenor_months or 0)
-        doubts = loan.lacking, tuple(payment_warnings(loan))
-        return cls(loan.id, json, packed_contract(loan, balance), balance, *reach, *doubts)
+        contract, doubts = packed_contract(loan, balance), tuple(payment_warnings(loan))
+        return cls(
+            loan.id, json, contract, balance, *reach, loan.lacking, bool(loan.workout), doubts
+        )
 
     def unpacked(self) -> TapeLoan:
         return TapeLoan.model_validate_json(self.json)
@@ -152,15 +155,17 @@ class PortfolioRequest(Assumptions):
         | None
     ) = None
     """What to work out, for each loan and the total. Fewer take less time. Absent: all, though
-    `option_cost` only under `refinancing` or a `credit` model."""
+    `option_cost` only under `refinancing` or a `credit` model, and `workout_option` only where
+    a loan has a workout."""
     rate_shocks_bp: ShocksBp | None = None
     """Parallel moves of all rates, such as [-200, 200], for the total's `rate_shocks`."""
 
     @model_validator(mode="after")
     def _settle(self) -> Self:
-        if lacking := [name for name in self.figures or () if name not in figures_under(self)]:
-            raise invalid("figures", f"has {lacking[0]}, which these assumptions do not give")
         self._set_aside_faulty_loans()
+        for name in self.figures or ():
+            if name not in figures_under(self, self.has_service_flow):
+                raise invalid("figures", f"has {name}, which these assumptions do not give")
         count = sum(isinstance(loan, PackedLoan) for loan in self.loans)
         if count == 0 and isinstance(first := self.loans[0], FailedLoan):
             raise invalid("loans", f"none can be valued. The first has this fault: {first.error}")
@@ -168,6 +173,10 @@ class PortfolioRequest(Assumptions):
             most = MAX_LOAN_PATHS // count
             raise invalid("simulation.paths", f"must be at most {most:,} for {count:,} loans")
         return self
+
+    @property
+    def has_workout(self) -> bool:
+        return any(isinstance(loan, PackedLoan) and loan.has_workout for loan in self.loans)
 
     def holdings(self) -> Holdings:
         """The valid loans."""
@@ -185,7 +194,8 @@ class PortfolioRequest(Assumptions):
                 ids_by_warning[warning].append(loan.id)
         gives_duration = "duration" in (self.figures or ["duration"]) or bool(self.rate_shocks_bp)
         lacking = (loan.lacking for loan in self.loans if isinstance(loan, PackedLoan))
-        return self.caveats(gives_duration, all("home_value" not in each for each in lacking)) + [
+        has_home = all("home_value" not in each for each in lacking)
+        return self.caveats(gives_duration, has_home, self.has_workout) + [
             f"For {len(ids):,} of the loans, first {ids[0]!a}: {warning}"
             for warning, ids in ids_by_warning.items()
         ]
@@ -196,18 +206,20 @@ class PortfolioRequest(Assumptions):
         for position, loan in enumerate(self.loans):
             if isinstance(loan, FailedLoan):
                 continue
-            error = beyond_reach(loan.months_left, loan.index_tenor_months, loan.lacking)
+            error = beyond_reach(
+                loan.months_left, loan.index_tenor_months, loan.lacking, loan.has_workout
+            )
             if not error and (first := first_with.setdefault(loan.id, position)) != position:
                 error = f"id: repeats that of loans.{first}, which is valued instead"
             if error:
                 self.loans[position] = FailedLoan(id=loan.id, error=error)
 
     def _beyond_reach(
-        self, months: int, index_tenor_months: int, lacking: tuple[str, ...]
+        self, months: int, index_tenor_months: int, lacking: tuple[str, ...], has_workout: bool
     ) -> str | None:
         try:
             self.market.check_reach(months, index_tenor_months)
-            self.check_needs(lacking)
+            self.check_needs(lacking, has_workout)
         except PydanticCustomError as error:
             field = (error.context or {})["field"].removeprefix("loan.")
             return f"{field}: {error.message()}"

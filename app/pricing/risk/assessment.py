@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from app.pricing.arm.figures import ModelFigures, figures_of
 from app.pricing.arm.valuation import ValuationRequest
+from app.pricing.engine.comparisons import PlainValuer, StillValuer
 from app.pricing.engine.differences import PARALLEL_MOVE, have_read_their_index, unrounded
-from app.pricing.engine.still import StillValuer
 from app.pricing.engine.valuer import Valuer, path_work
 from app.pricing.fields import Estimate, Frozen, OnRequest
 from app.pricing.loans.contract import contracts_of
@@ -119,6 +119,7 @@ def _run_slice(request: RiskRequest, number: int) -> Sample:
     instruments = [loan, *(bond.valuer(request) for bond in request.hedge_bonds or ())]
 
     still, assumed = StillValuer(contracts, request, request.months), _assumptions_moved(request)
+    plain = PlainValuer(contracts, request)
     factors = [move.applied(simulate, _FACTOR_MOVE) for move in market.factor_moves()]
     parallel = PARALLEL.applied(simulate, PARALLEL_MOVE)
     key_rates = [
@@ -142,7 +143,9 @@ def _run_slice(request: RiskRequest, number: int) -> Sample:
         prices = np.concatenate([value(rates).price for value in instruments])
         slope, total = both_ways(parallel, [loan])
         curvature = (total - 2 * prices[0]) / PARALLEL_MOVE**2
-        measures = as_written(rates).measures | still.measures(brownian)
+        scenario = as_written.scenario(rates)
+        measures = as_written.on(scenario).measures | still.measures(brownian)
+        measures |= plain.measures(scenario)
         changes = [side(brownian, rates) - prices[0] for each in assumed for side in each.sides]
         prices[0] = measures["price"][0]
         by_tenor = [both_ways(move, [loan])[0][0] for move in key_rates]

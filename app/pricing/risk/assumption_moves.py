@@ -15,6 +15,8 @@ from app.pricing.numerics.arrays import Array, Records
 Share = Annotated[float, Fraction(0.001, 0.9)]
 Priced = Callable[[NDArray[np.float32], MarketPaths], Array]
 
+_OF_THE_INDEX = {"house_volatility": "volatility", "service_flow": "service_flow"}
+
 
 class AssumptionMoves(Frozen):
     """Each is a share of the assumption's level, and is taken both down and up."""
@@ -27,7 +29,10 @@ class AssumptionMoves(Frozen):
     """Its multiplier, or the speed of a simpler model."""
     default: Share = 0.5
     house_prices: Share = 0.1
-    """The home's value, today and ever after."""
+    """The home's value, and a workout's index, today and ever after."""
+    house_volatility: Share = 0.25
+    """Of the index. This and the next are moved only for a loan with a workout."""
+    service_flow: Share = 0.25
 
 
 class AssumptionRisk(Frozen):
@@ -49,19 +54,26 @@ def moved_assumptions(
     contracts: Records, assumptions: Assumptions, simulator: MarketSimulator, moves: AssumptionMoves
 ) -> Iterator[MovedAssumption]:
     """Those that this price has."""
+    has_workout = contracts["has_workout"][0]
 
     def priced(name: str, factor: float) -> Priced | None:
-        moved, changes, simulate = contracts.copy(), {}, None
+        moved, changes, simulate = contracts.copy(), dict[str, Frozen](), None
         if name == "volatility" and (market := assumptions.market.with_volatility_times(factor)):
             simulate = simulator.of(market)
-        elif name == "house_prices" and _reads_the_home(contracts, assumptions):
+        elif name == "house_prices" and (has_workout or _reads_the_home(contracts, assumptions)):
             moved["loan_to_value"] /= factor
+            moved["house_index_ratio"] *= factor
+        elif name in _OF_THE_INDEX and has_workout and (model := assumptions.house_prices):
+            field = _OF_THE_INDEX[name]
+            changes = {
+                "house_prices": model.model_copy(update={field: getattr(model, field) * factor})
+            }
         else:
             parts = {"prepayment": assumptions.prepayment, "credit": assumptions.credit}
             changes = {
-                part: model.scaled(name, factor)
-                for part, model in parts.items()
-                if model and name in model.levels
+                part: behaviour.scaled(name, factor)
+                for part, behaviour in parts.items()
+                if behaviour and name in behaviour.levels
             }
             if not changes:
                 return None

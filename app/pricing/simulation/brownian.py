@@ -46,9 +46,12 @@ class Factors(NamedTuple):
 
     rates: int
     house_prices: int = 0
+    house_index: int = 0
 
 
-_FIRST_DIMENSIONS = Factors(rates=0, house_prices=MAX_DIMENSIONS - 612)
+# Fifty years and a delay take 612. Two rate factors then share their faintest few with the index,
+# under other keys, which biases nothing.
+_FIRST_DIMENSIONS = Factors(0, MAX_DIMENSIONS - 612, MAX_DIMENSIONS - 2 * 612)
 
 
 class BrownianSource:

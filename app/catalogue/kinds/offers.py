@@ -1,0 +1,31 @@
+"""Several loans for one borrower."""
+
+from typing import Any
+
+from app.catalogue import tables
+from app.catalogue.examples import offers as examples
+from app.catalogue.kinds.kind import JobKind, Kind
+from app.pricing.offers.ladders import Offers, OffersPart, price_offers
+from app.pricing.offers.ladders_request import OffersRequest
+
+
+def _rate_rows(result: dict[str, Any]) -> tables.Rows:
+    return tables.record_rows(
+        {"name": offer["name"], "par_rate": offer["par_rate"]} | rate
+        for offer in result["offers"]
+        for rate in offer["rates"]
+    )
+
+
+KINDS: tuple[Kind, ...] = (
+    JobKind(
+        name="offers",
+        summary="Price several products for one borrower, each as a ladder of rates and points",
+        request=OffersRequest,
+        result=Offers,
+        examples={"offers": examples.OFFERS},
+        pricer=price_offers,
+        part=OffersPart,
+        table=_rate_rows,
+    ),
+)

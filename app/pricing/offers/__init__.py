@@ -1,0 +1,1 @@
+"""Several loans for one borrower, priced alike."""

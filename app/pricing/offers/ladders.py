@@ -1,0 +1,209 @@
+"""Each product's par rate, and its price at the eighths around it, all on the same paths.
+
+A search on a few pilot paths only places each ladder. The par rate is read off the ladder's own
+prices, so the two cannot disagree.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, ValidationError
+
+from app.pricing.arm.search import PriceSearch, edge_of
+from app.pricing.engine.scenario import Basis, Scenario, scenario_of
+from app.pricing.engine.valuer import Valuer, path_work
+from app.pricing.errors import PricingError
+from app.pricing.fields import Estimate, Frozen
+from app.pricing.loans.contract import contracts_of
+from app.pricing.loans.schedule import first_payment
+from app.pricing.loans.terms import ArmLoan
+from app.pricing.numerics.arrays import Array
+from app.pricing.offers.ladders_request import OfferedProduct, OffersRequest
+from app.pricing.simulation.brownian import BrownianSource
+from app.pricing.simulation.estimates import estimate, mean_of
+from app.pricing.simulation.sampling import Means, Quantities, Sample, Sampler, pooled
+from app.pricing.simulation.slices import SlicedPricer
+
+EIGHTH = 0.00125
+_LOWEST_RATE, _HIGHEST_RATE = -0.1, 0.4
+_PILOT_BLOCKS = 4
+_PILOT_TOLERANCE = 0.02  # In the price: a twentieth of an eighth, or so.
+
+
+class OfferedRate(Frozen):
+    rate: float
+    price: Estimate
+    """Per 100 lent."""
+    points: float
+    """`target_price` less the price: what the borrower pays per 100. Negative: a lender credit."""
+    monthly_payment: float
+    """The first, of principal and interest, before any workout."""
+
+
+class Offer(Frozen):
+    name: str
+    par_rate: Estimate
+    """Where the price is `target_price`, and there are no points."""
+    index: float | None
+    """Today's, as the loan's resets read it from this market. Null for a fixed-rate loan."""
+    rates: list[OfferedRate]
+    """From the lowest, with any `other_rates` among them. None is above the loan's `max_rate`."""
+
+
+class Offers(Frozen):
+    offers: list[Offer]
+    """In the order of the products."""
+    paths: int
+    converged: bool
+    """Whether every price is known to the target error."""
+    warnings: list[str] = Field(default=[])
+
+
+class OffersPart(Frozen):
+    sample: Sample
+    eighths: list[list[float]]
+    """By product. Every slice finds the same."""
+    indexes: list[float]
+
+
+class _Market:
+    """Products of one basis share a scenario."""
+
+    def __init__(self, request: OffersRequest) -> None:
+        self._request = request
+        self._bases = [Basis.of(contracts_of(loan)) for loan in request.loans]
+        tenors = {basis.index_tenor_months for basis in self._bases}
+        self._simulators = {each: request.market_simulator(request.months, each) for each in tenors}
+
+    def scenarios(self, levels: NDArray[np.float32]) -> list[Scenario]:
+        """By product."""
+        paths = {tenor: simulate(levels) for tenor, simulate in self._simulators.items()}
+        found = {}
+        for basis in set(self._bases):
+            own = paths[basis.index_tenor_months]
+            found[basis] = scenario_of(own, own, basis, self._request)
+        return [found[basis] for basis in self._bases]
+
+
+def _valuer(request: OffersRequest, loans: Sequence[ArmLoan]) -> Valuer:
+    contracts = np.concatenate(list(map(contracts_of, loans)))
+    return Valuer(contracts, request, precision=np.float32)
+
+
+def _eighths(
+    request: OffersRequest, product: OfferedProduct, pilot: Sequence[Scenario]
+) -> list[float]:
+    def price(rate: float) -> float:
+        valuer = _valuer(request, [product.at(rate, request.borrower)])
+        return float(np.mean([valuer.on(scenario).price for scenario in pilot]))
+
+    def makes_a_loan(rate: float) -> bool:
+        try:
+            return bool(product.at(rate, request.borrower))
+        except ValidationError:
+            return False
+
+    start = product.usual_rate
+    low, high = (edge_of(makes_a_loan, start, bound) for bound in (_LOWEST_RATE, _HIGHEST_RATE))
+    search = PriceSearch("rate", price, start, 4 * EIGHTH, low, high, _PILOT_TOLERANCE)
+    try:
+        middle = round(search.root(request.target_price) / EIGHTH)
+    except PricingError as error:
+        raise PricingError(f"{product.name}: {error}") from error
+    steps = range(middle - request.steps, middle + request.steps + 1)
+    return list(filter(makes_a_loan, (round(step * EIGHTH, 5) for step in steps)))
+
+
+def _rates(product: OfferedProduct, eighths: list[float]) -> list[float]:
+    return sorted({*eighths, *product.other_rates})
+
+
+def _sampler(request: OffersRequest) -> Sampler:
+    work = sum(
+        (2 * request.steps + 1 + len(product.other_rates)) * path_work(loan, request) / 8
+        for product, loan in zip(request.products, request.loans, strict=True)
+    )
+    return Sampler(request.simulation, request.factors, request.months, work)
+
+
+def _worst_error(means: Means) -> float:
+    return max(float(mean_of(prices).std_error.max()) for prices in means.values())
+
+
+def _run_slice(request: OffersRequest, number: int) -> OffersPart:
+    market, seed = _Market(request), (0, request.simulation.seed, 0, 0, 1)
+    source = BrownianSource(request.factors, request.months, 1, seed)
+    pilots = [market.scenarios(source.block(0, block)) for block in range(_PILOT_BLOCKS)]
+    eighths, valuers = [], []
+    for product, *pilot in zip(request.products, *pilots, strict=True):
+        eighths.append(_eighths(request, product, pilot))
+        rates = _rates(product, eighths[-1])
+        valuers.append(_valuer(request, [product.at(rate, request.borrower) for rate in rates]))
+
+    def prices(levels: NDArray[np.float32]) -> Quantities:
+        each = zip(request.products, valuers, market.scenarios(levels), strict=True)
+        return {product.name: valuer.on(scenario).price for product, valuer, scenario in each}
+
+    sample = _sampler(request).draw(number, prices, _worst_error)
+    indexes = [scenario.index_today for scenario in pilots[0]]
+    return OffersPart(sample=sample, eighths=eighths, indexes=indexes)
+
+
+def _slice_count(request: OffersRequest, parts: Sequence[OffersPart]) -> int:
+    std_error = _worst_error(pooled([part.sample for part in parts])) if parts else math.inf
+    return _sampler(request).slice_count(len(parts), std_error)
+
+
+def _par_rate(name: str, rates: Array, prices: Array, target: float) -> Estimate:
+    """On the cubic through the nearest four rates. `prices` is by replicate and rate."""
+    above = prices.mean(axis=0) - target
+    crossings = np.flatnonzero((above[:-1] <= 0) & (above[1:] > 0))
+    if not crossings.size:
+        raise PricingError(
+            f"{name}: the price does not rise through {target:g} at any eighth from {rates[0]:.3%}"
+            f" to {rates[-1]:.3%}, where it runs from {above[0] + target:.2f} to"
+            f" {above[-1] + target:.2f}. Give more steps, or another target_price."
+        )
+    low = crossings[0]
+    near = slice(max(low - 1, 0), low + 3)
+    cubic = np.polynomial.Polynomial.fit(rates[near], above[near], len(rates[near]) - 1)
+    shares = np.linspace(0, 1, 65)
+    share = np.interp(0, np.maximum.accumulate(cubic(rates[low] + shares * EIGHTH)), shares)
+    price = estimate(prices[:, low : low + 2] @ [1 - share, share])
+    slope = (above[low + 1] - above[low]) / EIGHTH
+    return Estimate(value=rates[low] + share * EIGHTH, std_error=price.std_error / slope)
+
+
+def _offer(request: OffersRequest, number: int, part: OffersPart, means: Means) -> Offer:
+    product, loan, eighths = request.products[number], request.loans[number], part.eighths[number]
+    rates, prices, target = _rates(product, eighths), means[product.name], request.target_price
+    on_eighths = prices[:, np.isin(rates, eighths)]
+    return Offer(
+        name=product.name,
+        par_rate=_par_rate(product.name, np.array(eighths), on_eighths, target),
+        index=round(part.indexes[number] + loan.index_spread, 10) if loan.resets_to_come else None,
+        rates=[
+            OfferedRate(
+                rate=rate,
+                price=price,
+                points=target - price.value,
+                monthly_payment=first_payment(product.at(rate, request.borrower)) / 100,
+            )
+            for rate, price in zip(rates, map(estimate, prices.T), strict=True)
+        ],
+    )
+
+
+def _merge(request: OffersRequest, parts: Sequence[OffersPart]) -> Offers:
+    means = pooled([part.sample for part in parts])
+    return Offers(
+        offers=[_offer(request, each, parts[0], means) for each in range(len(request.products))],
+        paths=sum(part.sample.paths for part in parts),
+        converged=request.simulation.is_met(_worst_error(means)),
+        warnings=request.warnings(),
+    )
+
+
+price_offers = SlicedPricer(_slice_count, _run_slice, _merge)

@@ -1,0 +1,127 @@
+"""A borrower, and the products to offer."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, ValidationError, create_model, model_validator
+from pydantic_core import PydanticCustomError
+
+from app.pricing.arm.solve import USUAL_RATE
+from app.pricing.arm.variation import first_fault
+from app.pricing.engine.assumptions import Assumptions
+from app.pricing.errors import invalid
+from app.pricing.fields import Frozen, MarketRate, Money, Numeric, percent
+from app.pricing.loans.terms import ArmLoan, CreditScore, TermSheet
+
+MAX_PRODUCTS = 8
+
+_OF_A_SEASONED_LOAN = {
+    *("age_months", "current_rate", "current_balance", "current_payment", "next_rate"),
+    *("index_at_origination", "months_in_the_money"),
+}
+
+
+class Applicant(Frozen):
+    principal: Money
+    """The amount to borrow."""
+    home_value: Money | None = None
+    """Absent: unknown."""
+    credit_score: CreditScore | None = None
+    """Absent: unknown."""
+
+
+if TYPE_CHECKING:
+    ProductTerms = TermSheet
+else:
+    _fields: dict[str, Any] = {
+        name: (field.annotation, field)
+        for name, field in TermSheet.model_fields.items()
+        if name not in {"initial_rate", *Applicant.model_fields, *_OF_A_SEASONED_LOAN}
+    }
+    _about = "A new loan's term sheet, without its rate and the borrower's fields."
+    ProductTerms = create_model("ProductTerms", __base__=Frozen, __doc__=_about, **_fields)
+
+
+class OfferedProduct(Frozen):
+    name: Annotated[str, Field(min_length=1, max_length=80)]
+    loan: ProductTerms
+    """A `lifetime_cap` or `caps` moves with the rate, and a `max_rate` does not."""
+    other_rates: Annotated[
+        list[MarketRate], Field(max_length=4), AfterValidator(lambda rates: sorted(set(rates)))
+    ] = Field(default=[])
+    """To price beside the ladder."""
+
+    def at(self, rate: float, borrower: Applicant) -> ArmLoan:
+        return ArmLoan(**dict(self.loan), **dict(borrower), initial_rate=rate)
+
+    @property
+    def usual_rate(self) -> float:
+        return USUAL_RATE if self.loan.max_rate is None else min(USUAL_RATE, self.loan.max_rate)
+
+
+class OffersRequest(Assumptions):
+    """One borrower, the products to offer, and the world to price them in."""
+
+    refused = ("include_cash_flows",)
+
+    borrower: Applicant
+    products: Annotated[list[OfferedProduct], Field(min_length=1, max_length=MAX_PRODUCTS)]
+    target_price: Annotated[float, Field(ge=80, le=120), Numeric] = 100.0
+    """Per 100: what the loan and its points must together be worth to the lender."""
+    steps: Annotated[int, Field(ge=2, le=12), Numeric] = 4
+    """Eighths of a point each side of the par rate."""
+
+    @model_validator(mode="after")
+    def _each_product_makes_a_loan(self) -> Self:
+        names = [product.name for product in self.products]
+        for number, product in enumerate(self.products):
+            place = f"products.{number}"
+            if names.index(product.name) < number:
+                raise invalid(f"{place}.name", "is that of an earlier product")
+            self._check(product, place)
+        return self
+
+    def _check(self, product: OfferedProduct, place: str) -> None:
+        def blame(field: str, message: str) -> PydanticCustomError:
+            name = field.removeprefix("loan.")
+            if name in Applicant.model_fields:
+                return invalid(f"borrower.{name}", message)
+            return invalid(f"{place}.{field}" if field.startswith("loan.") else field, message)
+
+        terms = product.loan
+        if terms.max_rate is not None and terms.caps:
+            raise blame("loan.max_rate", "and caps both set the ceiling: give only one")
+        try:
+            loan = product.at(product.usual_rate, self.borrower)
+            self.market.check_reach(loan.months_left, loan.index_tenor_months or 0)
+            self.check_needs(loan.lacking, bool(loan.workout))
+        except PydanticCustomError as error:
+            raise blame((error.context or {})["field"], error.message()) from None
+        except ValidationError as error:
+            field, message = first_fault(error)
+            raise blame(f"loan.{field}", message) from None
+        for rate in product.other_rates:
+            try:
+                product.at(rate, self.borrower)
+            except ValidationError as error:
+                fault = ": ".join(first_fault(error))
+                raise invalid(f"{place}.other_rates", f"at {percent(rate)}, {fault}") from None
+
+    @cached_property
+    def loans(self) -> list[ArmLoan]:
+        """Each product at some rate, for what does not depend on it."""
+        return [product.at(product.usual_rate, self.borrower) for product in self.products]
+
+    @property
+    def months(self) -> int:
+        return self.horizon(max(loan.months_left for loan in self.loans))
+
+    def warnings(self) -> list[str]:
+        has_workout = any(loan.workout for loan in self.loans)
+        warnings = self.caveats(False, self.borrower.home_value is not None, has_workout)
+        if not (self.credit and self.credit.needs):
+            warnings.append(
+                "These rates do not charge for this borrower's own risk of default, whatever the"
+                ' score and the down payment. For that, give the credit model "score_and_ltv".'
+            )
+        return warnings

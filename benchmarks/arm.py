@@ -38,7 +38,7 @@ def _quantlib_paths():
         generator.next()
 
 
-def _job_seconds(service, request, seed):
+def job_seconds(service, request, seed):
     seeded = changed(request, simulation={"target_std_error": 0.01, "seed": seed})
     start = time.perf_counter()
     response = service.submit(seeded, wait=30)
@@ -49,14 +49,14 @@ def _job_seconds(service, request, seed):
 
 def _over_http(service, request):
     """The median time for new seeds to reach an error of 0.01."""
-    return statistics.median(_job_seconds(service, request, next(_seeds)) for _ in range(7))
+    return statistics.median(job_seconds(service, request, next(_seeds)) for _ in range(7))
 
 
 def against_release(what, request, verdict):
     """Beside the release's base case, on the same seeds, since some need more paths."""
     with both_serving(1) as (today, release):
         pairs = [
-            (_job_seconds(today, request, seed), _job_seconds(release, ARM_VALUATION, seed))
+            (job_seconds(today, request, seed), job_seconds(release, ARM_VALUATION, seed))
             for seed in range(RELEASE_SEEDS)
         ]
     for name, average in {"mean": statistics.mean, "median": statistics.median}.items():

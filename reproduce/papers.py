@@ -10,6 +10,7 @@ from reproduce import (
     standard_formulas,
     todays_loans,
     trudolyubov_breeden,
+    workouts,
 )
 
 PAPERS = (
@@ -22,4 +23,5 @@ PAPERS = (
     regulation_z,
     standard_formulas,
     todays_loans,
+    workouts,
 )

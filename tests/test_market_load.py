@@ -6,6 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from app.catalogue.examples.desk import SAMPLE_ASSUMPTIONS
+from app.catalogue.examples.offers import OFFERS
 from app.cli import cli
 from tests.support.service import ROOT
 
@@ -51,6 +52,27 @@ def test_the_next_morning_keeps_the_desks_own_models(load, service):
     assert (kept["prepayment"]["turnover"], kept["prepayment"]["mortgage_rate"]) == (0.08, 0.063)
     assert kept["credit"]["model"] == "score_and_ltv"
     assert "sofr" in kept["market"]["curve"]
+
+
+def test_a_set_with_default_and_a_service_flow_offers_every_product(load, service):
+    options = "--credit", "score_and_ltv", "--service-flow", "3%", "--house-volatility", "8%"
+    load("offered", "--house-volatility", "6%", "--credit", "score_and_ltv", "--spread", "1%")
+    assert not service.http.get("/v1/assumptions/offered").json()["has_service_flow"]
+    stored = json.loads(load("offered", *options, "--json").stdout)
+    assert stored["has_service_flow"]
+    assert stored["assumptions"]["house_prices"]["volatility"] == 0.08
+    borrower = OFFERS["borrower"] | {"credit_score": 750}
+    request = {"assumptions": "offered", "borrower": borrower, "products": OFFERS["products"]}
+    fixed, _, cwm = (
+        each["par_rate"]["value"] for each in service.result(request, "offers")["offers"]
+    )
+    assert fixed == pytest.approx(0.063, abs=1e-4)
+    assert cwm > fixed + 0.002
+    kept = json.loads(load("offered", "--credit", "none", "--json").stdout)["assumptions"]
+    assert ("credit" in kept, kept["house_prices"]) == (
+        False,
+        stored["assumptions"]["house_prices"],
+    )
 
 
 def test_a_curve_with_no_date_or_a_bad_row_stores_nothing(load, service, tmp_path):

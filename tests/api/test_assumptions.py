@@ -71,6 +71,8 @@ def test_every_kind_says_in_its_result_that_the_sample_is_made_up(service, kind)
     example = next(iter(kind.examples.values()))
     own = {name: each for name, each in example.items() if name not in DeskAssumptions.model_fields}
     own["spread"] = example.get("spread", 0)
+    if "service_flow" in example.get("house_prices", ()):
+        own["house_prices"] = example["house_prices"]
     result = service.result(own | {"assumptions": "sample", "simulation": {"paths": 64}}, kind.name)
     assert "made up" in result["warnings"][0]
 

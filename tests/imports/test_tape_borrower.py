@@ -69,3 +69,22 @@ def test_one_odd_cell_or_a_vague_heading_misleads_no_loan(headings, rows, field,
     lines = [f"{at},300000,280000,6%,60,{row}" for at, row in enumerate(rows)]
     content = "\n".join([f"ID,Original Balance,UPB,Rate,Age,{headings}", *lines])
     assert [loan.get(field) for loan in read(import_tape, content).loans] == expected
+
+
+def test_a_tape_may_mix_workout_loans_with_plain_ones():
+    content = """\
+ID,Balance,Rate,Term,Age,Workout Share,Workout Payoff,House Index Ratio
+half,100000,7%,360,60,50%,Worked_Out,0.85
+whole,100000,7%,360,0,100%,scheduled,
+none,100000,6%,360,60,0,,1.2
+blank,100000,6%,360,60,,,
+unsaid,100000,7%,360,0,100%,,
+"""
+    result = read(import_tape, content)
+    assert [loan.get("workout") for loan in result.loans] == [
+        {"share": 0.5, "payoff": "worked_out", "index_ratio": 0.85},
+        {"share": 1, "payoff": "scheduled"},
+        None,
+        None,
+    ]
+    assert "payoff" in str(result.rejected)

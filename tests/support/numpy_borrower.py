@@ -1,4 +1,4 @@
-"""A loan whose borrower refinances and defaults, in plain NumPy, from docs/borrowers.md alone.
+"""A loan whose borrower refinances and defaults, in plain NumPy, from the docs alone.
 
 It imports nothing from the product. Arrays are by month and path.
 """
@@ -29,14 +29,23 @@ def hull_white(log_discount, reversion, volatility, months, shocks):
     return drift + (state[1:] + state[:-1]) / 2, bond_yield(step), bond_yield(10.0)
 
 
-def homes(prices, short_rates, rate_shocks, own_shocks):
-    """Over today's value, as each month opens."""
+def house_prices(prices, short_rates, rate_shocks, own_shocks, index_shocks=None):
+    """The home and the index over today's, as each month opens and as the last ends. Without the
+    index's shocks, the home's own stand for both."""
     on_rates = prices["volatility"] * prices["rate_correlation"]
-    variance = prices["volatility"] ** 2 + prices["home_volatility"] ** 2
+    apart, own = np.sqrt(prices["volatility"] ** 2 - on_rates**2), prices["home_volatility"]
     growth = prices["drift"] if "drift" in prices else short_rates - prices["service_flow"]
-    moves = (on_rates * rate_shocks + np.sqrt(variance - on_rates**2) * own_shocks) / np.sqrt(12)
-    moves = moves + (growth - variance / 2) / 12
-    return np.exp(np.cumsum(moves, axis=0) - moves)
+
+    def levels(shocks, variance):
+        moves = (on_rates * rate_shocks + shocks) / np.sqrt(12) + (growth - variance / 2) / 12
+        return np.exp(np.vstack([np.zeros_like(moves[:1]), np.cumsum(moves, axis=0)]))
+
+    variance = prices["volatility"] ** 2
+    if index_shocks is None:
+        home = levels(np.hypot(apart, own) * own_shocks, variance + own**2)
+        return home, np.ones_like(home)
+    index = apart * index_shocks
+    return levels(index + own * own_shocks, variance + own**2), levels(index, variance)
 
 
 def _reset(loan, rate, index, is_first):
@@ -46,7 +55,7 @@ def _reset(loan, rate, index, is_first):
     return indexed.clip(rate - cap, rate + cap).clip(loan["margin"], loan["initial_rate"] + 0.05)
 
 
-def value(request, short_rates, index, long_yields, home_prices):
+def value(request, short_rates, index, long_yields, home_prices, house_index):
     """Price, expected loss, chance of default and average life, by path."""
     loan, prepay, credit = request["loan"], request["prepayment"], request["credit"]
     age, (months, paths) = loan["age_months"], short_rates.shape
@@ -55,6 +64,12 @@ def value(request, short_rates, index, long_yields, home_prices):
     rate, balance = np.full(paths, loan["initial_rate"]), np.full(paths, loan["current_balance"])
     burnout = (1 - prepay["burnout"] / 12) ** (loan["months_in_the_money"] - 12)
     alive, (price, loss, defaults, life) = np.ones(paths), np.zeros((4, paths))
+    workout = loan.get("workout", {"share": 0, "payoff": "scheduled", "index_ratio": 1})
+    kept = 1 - workout["share"] * np.maximum(1 - workout["index_ratio"] * house_index, 0)
+    owed = kept if workout["payoff"] == "worked_out" else np.ones_like(kept)
+    years = loan.get("term_months", 360) / 12
+    discounts = np.interp(years, [15, 30], [prepay["fifteen_year_discount"], 0])
+    discounts = prepay["hybrid_discount"] if is_hybrid else discounts
 
     for month in range(months):
         made = age + month
@@ -63,9 +78,12 @@ def value(request, short_rates, index, long_yields, home_prices):
             rate = _reset(
                 loan, rate, early * index[month - 2] + (1 - early) * index[month - 1], made == 84
             )
-        ltv = balance / (loan["home_value"] * home_prices[month])
+        payment = balance * rate / 12 / (1 - (1 + rate / 12) ** (month - months))
+        closing = balance * (1 + rate / 12) - payment
+        paying = rate - 12 * payment * (owed[month] - kept[month]) / balance
+        ltv = owed[month] * balance / (loan["home_value"] * home_prices[month])
         market = prepay["mortgage_rate"] + long_yields[max(month - 1, 0)] - long_yields[0]
-        incentive = rate - market + is_hybrid * prepay["hybrid_discount"]
+        incentive = paying - market + discounts
         wanting = 1 / (1 + np.exp((prepay["midpoint"] - incentive) / prepay["width"]))
         able = wanting * np.interp(ltv, [prepay["full_ltv"], prepay["full_ltv"] + 0.2], [1, 0])
         cpr = prepay["turnover"] * np.exp(prepay["lock_in"] * np.minimum(incentive, 0))
@@ -87,11 +105,12 @@ def value(request, short_rates, index, long_yields, home_prices):
         severity = np.maximum(severity - loan["insurance_coverage"] * claim, 0)
         severity *= np.interp(ltv, [credit["safe_ltv"], 1.2], [0, 1])
 
-        payment = balance * rate / 12 / (1 - (1 + rate / 12) ** (month - months))
-        closing = balance * (1 + rate / 12) - payment
-        paid = (1 - defaulting) * (payment - request["servicing_fee"] / 12 * balance)
-        price += alive * discount[month] * (paid + prepaying * closing)
+        paid = (1 - defaulting) * (
+            kept[month + 1] * payment - request["servicing_fee"] / 12 * balance
+        )
+        price += alive * discount[month] * (paid + prepaying * owed[month + 1] * closing)
         liquidated = alive * defaulting * balance * discount[min(month + wait, months - 1)]
+        liquidated *= owed[month]
         price += liquidated * (1 - severity)
         loss += liquidated * severity
         defaults += alive * defaulting

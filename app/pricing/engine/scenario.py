@@ -69,7 +69,7 @@ def _house_prices(
         )
         of_index = last if assumptions.has_service_flow else None
         if assumptions.simulated_house_prices:
-            home = model.home_values(own, of_index, of_rates, short_rates)
+            home = model.values(own, of_rates, short_rates, of_index)
         if basis.has_workout and of_index is not None:
             index = model.index_levels(of_index, of_rates, short_rates)
     return home, index

@@ -19,7 +19,8 @@ from app.pricing.loans.qualifying import qualifying
 from app.pricing.loans.quote_request import ArmQuoteRequest, Reading
 from app.pricing.loans.rate_path import RateLimit, RatePath, rate_path
 from app.pricing.loans.schedule import Installment, PaymentLimit, schedule
-from app.pricing.loans.workout import as_paid, worked_out
+from app.pricing.loans.terms import Workout
+from app.pricing.loans.workout import house_indexes, worked_out
 from app.pricing.version import MODEL_VERSION
 
 
@@ -95,9 +96,10 @@ def quote_arm(request: ArmQuoteRequest) -> ArmQuote:
     if request.index_path or request.index_history:
         held = schedule(loan, rate_path(loan, [request.index or 0.0] * len(readings)))
 
-    paid = as_paid(loan.workout, rows, request.house_index_path)
-    payments = disclosure.disclosed_payments(as_paid(loan.workout, held))
-    worst = disclosure.worst_path(loan)
+    scheduled, worst = disclosure.disclosed_payments(held), disclosure.worst_path(loan)
+    payments = worked_out(loan.workout, scheduled)
+    if rows is not held:
+        scheduled = disclosure.disclosed_payments(rows)
     apr = finance_charge = underwriting = estimate = None
     premiums, warnings = list[int](), payment_warnings(loan)
     if loan.age_months == 0:
@@ -109,8 +111,9 @@ def quote_arm(request: ArmQuoteRequest) -> ArmQuote:
             finance_charge = estimate.finance_charge
         underwriting, of_tests = qualifying(request, worst, apr)
         warnings += [*disclosure_warnings(request, premiums, held, worst), *of_tests]
+    shown = _rows(request, rows, path, readings, premiums)
     return ArmQuote(
-        monthly_payment=paid[0].payment / 100,
+        monthly_payment=shown[0].payment,
         fully_indexed_rate=disclosure.fully_indexed_rate(loan, request.index),
         apr=apr,
         finance_charge=finance_charge,
@@ -119,9 +122,9 @@ def quote_arm(request: ArmQuoteRequest) -> ArmQuote:
         qualifying=underwriting,
         loan_estimate=estimate,
         payment_levels=disclosure.payment_levels(
-            payments if paid is held else disclosure.disclosed_payments(paid), rows[0].month
+            worked_out(loan.workout, scheduled, request.house_index_path), rows[0].month
         ),
-        schedule=_rows(request, rows, path, readings, premiums),
+        schedule=shown,
         warnings=warnings,
         model_version=MODEL_VERSION,
     )
@@ -169,9 +172,20 @@ def _rows(
         each.mortgage_insurance = (
             premiums[each.month - 1] / 100 if each.month <= len(premiums) else 0.0
         )
-    if workout := request.loan.workout:
-        months = worked_out(workout, rows, request.house_index_path)
-        for each, row, worked in zip(shown, rows, months, strict=True):
-            each.house_index, each.payoff = worked.house_index, worked.payoff / 100
-            each.payment, each.workout = worked.payment / 100, (row.payment - worked.payment) / 100
+    if request.loan.workout:
+        _work_out(shown, rows, request.loan.workout, request.house_index_path)
     return shown
+
+
+def _work_out(
+    shown: list[ScheduleRow], rows: list[Installment], workout: Workout, path: list[float] | None
+) -> None:
+    payments = worked_out(workout, [row.payment for row in rows], path)
+    on_payoff = workout if workout.payoff == "worked_out" else None
+    payoffs = worked_out(on_payoff, [row.balance for row in rows], path)
+    months = zip(
+        shown, rows, payments, payoffs, house_indexes(workout, path, len(rows)), strict=True
+    )
+    for each, row, payment, payoff, level in months:
+        each.payment, each.workout = payment / 100, (row.payment - payment) / 100
+        each.house_index, each.payoff = level, payoff / 100

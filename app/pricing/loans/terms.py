@@ -48,9 +48,6 @@ class Workout(Frozen):
     """The index today over its level at origination: 0.85 after a fall of 15%. Required for a
     seasoned loan."""
 
-    def cut(self, index_ratio: float) -> float:
-        return self.share * max(1 - index_ratio, 0)
-
 
 class TermSheet(Frozen):
     """A loan as it was written, with its shorthand and without its defaults."""

@@ -1,45 +1,22 @@
 """What a workout does to a schedule, in whole cents."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from app.pricing.loans.schedule import Installment, half_up
+from app.pricing.loans.schedule import half_up
 from app.pricing.loans.terms import Workout
 
 
-class WorkedOut(NamedTuple):
-    house_index: float
-    payment: int
-    payoff: int
+def house_indexes(workout: Workout, path: Sequence[float] | None, months: int) -> list[float]:
+    levels = path or [workout.index_ratio or 1.0]
+    return [*levels[:months], *[levels[-1]] * (months - len(levels))]
 
 
 def worked_out(
-    workout: Workout, rows: Sequence[Installment], path: Sequence[float] | None
-) -> list[WorkedOut]:
-    levels, months = path or [workout.index_ratio or 1.0], []
-    for number, row in enumerate(rows):
-        level = levels[min(number, len(levels) - 1)]
-        off_payoff = _cut(workout, row.balance, level) if workout.payoff == "worked_out" else 0
-        payment = row.payment - _cut(workout, row.payment, level)
-        months.append(WorkedOut(level, payment, row.balance - off_payoff))
-    return months
-
-
-def as_paid(
-    workout: Workout | None, rows: list[Installment], path: Sequence[float] | None = None
-) -> list[Installment]:
-    """The same rows, with the payments that the borrower makes."""
+    workout: Workout | None, amounts: list[int], path: Sequence[float] | None = None
+) -> list[int]:
+    """Of one amount for each month to come."""
     if not workout:
-        return rows
-    return [
-        row._replace(
-            payment=month.payment,
-            regular_payment=row.regular_payment
-            - _cut(workout, row.regular_payment, month.house_index),
-        )
-        for row, month in zip(rows, worked_out(workout, rows, path), strict=True)
-    ]
-
-
-def _cut(workout: Workout, amount: int, index_ratio: float) -> int:
-    return half_up(round(amount * workout.cut(index_ratio), 6))  # So that a tie is a tie.
+        return amounts
+    cuts = (workout.share * max(1 - each, 0) for each in house_indexes(workout, path, len(amounts)))
+    # Rounded twice, so that a tie is a tie.
+    return [each - half_up(round(each * cut, 6)) for each, cut in zip(amounts, cuts, strict=True)]

@@ -49,11 +49,11 @@ class HousePriceModel(Frozen):
             raise invalid("service_flow", "sets the growth: leave out drift and first_years")
         return self
 
-    def home_values(
-        self, own: Factor, of_index: Factor | None, of_rates: Factor, short_rates: Array
+    def values(
+        self, own: Factor, of_rates: Factor, short_rates: Array, of_index: Factor | None = None
     ) -> Array:
-        """Over today's, as each month opens. Where the index has no factor, the home's own stands
-        for both."""
+        """The home's, over today's, as each month opens. Where the index has no factor, the home's
+        own stands for both."""
         if of_index is None:
             loadings = math.hypot(self.home_volatility, self._apart_from_rates), 0.0
             return self._lognormal((own, own, of_rates), loadings, short_rates)

@@ -24,45 +24,60 @@ HARSH = USUAL | {
     "credit": {"model": "score_and_ltv", "default_multiplier": 4, "months_to_liquidation": 18},
     "house_prices": {"service_flow": 0.07, "rate_correlation": -0.5},
 }
-CASES = pytest.mark.parametrize("world", [USUAL, HARSH], ids=["usual", "harsh"])
-LOANS = pytest.mark.parametrize("loan", [FIXED, HYBRID], ids=["fixed", "7/6"])
+SHORT = BORROWER | {"term_months": 240, "fixed_months": 240, "insurance_coverage": 0}
+HOUSING = HARSH | {
+    "house_prices": {"service_flow": 0.04, "volatility": 0.1, "rate_correlation": 0.3}
+}
+CASES = {
+    f"{name}, {kind}": world | {"loan": loan}
+    for name, loan in {"fixed": FIXED, "7/6": HYBRID}.items()
+    for kind, world in {"usual": USUAL, "harsh": HARSH}.items()
+} | {
+    f"{name}, {payoff}": HOUSING
+    | {"loan": loan | {"workout": {"share": 0.8, "payoff": payoff, "index_ratio": 0.95}}}
+    for name, loan in {"20 years": SHORT, "7/6": HYBRID}.items()
+    for payoff in ("scheduled", "worked_out")
+}
+EVERY_CASE = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
 
-def as_plain(request, loan):
-    return request.model_dump(exclude_none=True) | {"loan": loan}
+def as_plain(request, case):
+    return request.model_dump(exclude_none=True) | {"loan": case["loan"]}
 
 
-@CASES
-@LOANS
-def test_on_the_engines_rates_every_figure_is_numpys(loan, world):
-    request = ValuationRequest(**world | {"loan": loan, "simulation": {"paths": 128}})
-    source, plain = BrownianSource(request.factors, 355, 32, (0, 0)), as_plain(request, loan)
+@EVERY_CASE
+def test_on_the_engines_rates_every_figure_is_numpys(case):
+    request = ValuationRequest(**case | {"simulation": {"paths": 128}})
+    source = BrownianSource(request.factors, request.months, 32, (0, 0))
     levels = np.concatenate([source.block(each, 0)[:, :, :4] for each in range(32)], axis=2)
-    rates = request.paths()(levels)[:3]
-    homes = numpy_borrower.homes(
+    rates, plain = request.paths()(levels)[:3], as_plain(request, case)
+    houses = numpy_borrower.house_prices(
         plain["house_prices"], rates[0], *np.diff(levels.astype(float), axis=1)
     )
     result = value_arm(request)
-    for name, by_path in numpy_borrower.value(plain, *rates, homes).items():
+    for name, by_path in numpy_borrower.value(plain, *rates, *houses).items():
         assert getattr(result, name).value == pytest.approx(by_path.mean(), abs=2e-6), name
 
 
-@CASES
-@LOANS
-def test_with_its_own_rates_and_random_numbers_numpy_agrees_within_its_error(loan, world):
-    request = ValuationRequest(**world | {"loan": loan, "simulation": {"target_std_error": 0.003}})
-    plain, result = as_plain(request, loan), value_arm(request)
-    half = np.random.default_rng(1).standard_normal((2, 355, 6000))
+@EVERY_CASE
+def test_with_its_own_rates_and_random_numbers_numpy_agrees_within_its_error(case):
+    request = ValuationRequest(**case | {"simulation": {"target_std_error": 0.003}})
+    plain, result, months = as_plain(request, case), value_arm(request), request.months
+    half = np.random.default_rng(1).standard_normal((3, months, 6000))
     shocks, curve = np.concatenate([half, -half], axis=2), request.market.curve.discounting()
 
-    def pair_means(volatility):
-        rates = numpy_borrower.hull_white(curve.log_discount, 0.03, volatility, 355, shocks[0])
-        homes = numpy_borrower.homes(plain["house_prices"], rates[0], *shocks)
-        by_path = numpy_borrower.value(plain, *rates, homes)
+    def pair_means(volatility, plain=plain):
+        rates = numpy_borrower.hull_white(curve.log_discount, 0.03, volatility, months, shocks[0])
+        houses = numpy_borrower.house_prices(plain["house_prices"], rates[0], *shocks)
+        by_path = numpy_borrower.value(plain, *rates, *houses)
         return {name: each.reshape(2, -1).mean(axis=0) for name, each in by_path.items()}
 
     expected = pair_means(0.01)
     expected["option_cost"] = pair_means(0)["price"] - expected["price"]
+    if result.workout_option:
+        loan = {name: term for name, term in case["loan"].items() if name != "workout"}
+        without = pair_means(0.01, plain | {"loan": loan})
+        expected["workout_option"] = without["price"] - expected["price"]
     for name, pairs in expected.items():
         ours = getattr(result, name)
         error = math.hypot(pairs.std() / math.sqrt(len(pairs)), ours.std_error)

@@ -59,7 +59,9 @@ def test_every_kind_gives_the_valuations_figures(market):
     assert {each.option_cost is None for each in (own, risk, point, loan)} == {
         "curve" not in market
     }
-    for name in FIGURES.keys() - (set() if "curve" in market else {"option_cost"}):
+    for name in (
+        FIGURES.keys() - {"workout_option"} - (set() if "curve" in market else {"option_cost"})
+    ):
         expected = pytest.approx(dict(getattr(own, name)), abs=1e-8)
         assert [dict(getattr(each, name)) for each in (point, loan)] == [expected] * 2, name
         assert not hasattr(risk, name) or dict(getattr(risk, name)) == expected, name

@@ -35,7 +35,7 @@ def value(request, **changes):
 
 
 def columns(result):
-    names = list(dict(result.cash_flows[0]))
+    names = list(result.cash_flows[0].model_dump())
     return {name: np.array([getattr(each, name) for each in result.cash_flows]) for name in names}
 
 

@@ -236,9 +236,11 @@ def test_a_tape_that_cannot_be_valued_is_refused(loans, paths, said):
 
 @pytest.mark.parametrize("name", TAPE_FIGURES)
 def test_a_named_figure_is_the_only_one_and_is_what_it_would_have_been(name):
-    loans, credit = simulated_loans(8), {"model": "sda", "severity": 0.3}
-    whole = valued(loans, credit=credit, simulation={"paths": 64})
-    some = valued(loans, credit=credit, simulation={"paths": 64}, figures=[name])
+    loans = simulated_loans(8)
+    loans[0] |= {"workout": {"payoff": "worked_out", "index_ratio": 1}}
+    world = {"credit": {"model": "sda", "severity": 0.3}, "house_prices": {"service_flow": 0.03}}
+    whole = valued(loans, **world, simulation={"paths": 64})
+    some = valued(loans, **world, simulation={"paths": 64}, figures=[name])
     for full, part in zip([whole.total, *whole.loans], [some.total, *some.loans], strict=True):
         assert part.model_dump().keys() & TAPE_FIGURES.keys() == {name}
         assert dict(getattr(part, name)) == pytest.approx(dict(getattr(full, name)), abs=1e-10)

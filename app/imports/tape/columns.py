@@ -210,7 +210,8 @@ def check_unknown_headings(headings: list[str], table: Table, values: Values) ->
         if "fixed_months" in values or any(said.is_fixed is not None for said in described):
             return
         filled = (column.heading for column in table.columns if column.distinct())
-        if any(_ARM_WORDS.intersection(words(heading)) for heading in [*headings, *filled]):
+        of_rates = (heading for heading in [*headings, *filled] if "ratio" not in words(heading))
+        if any(_ARM_WORDS.intersection(words(heading)) for heading in of_rates):
             raise missing_column(table, "margin")
     elif not all(values.keys() & {"caps", *fields} for fields in _LIMITS):
         for heading in headings:

@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 import { el, fill } from "./dom.js";
-import { day } from "./format.js";
+import { day, words } from "./format.js";
 import { onDevice } from "./storage.js";
 
 export const SAMPLE = "sample";
@@ -19,6 +19,9 @@ export const setAddress = (set) => `market?set=${referenceTo(set)}`;
 const dateOf = ({ market_date }) => (market_date ? `market of ${day(market_date)}` : "made up");
 
 export const describeSet = (set) => `${set.name}, version ${set.version} (${dateOf(set)})`;
+
+export const creditModelName = (credit) =>
+  credit ? words(credit.model).replace("ltv", "LTV") : "None";
 
 export const setWarnings = (set) => set?.warnings.map((text) => el("p.notice.warn", text));
 

@@ -113,3 +113,12 @@ export function percentField(example, low, high, doubtfulBelow = 0) {
   const read = (text) => readPercent(text, low, high, doubtfulBelow);
   return { example, read, write: (value) => shortPercent(value, 8) };
 }
+
+/** The same field, starting blank. Blank is read as null. */
+export function optional({ read, write = String }) {
+  return {
+    example: "",
+    read: (text) => (text.trim() ? read(text) : null),
+    write: (value) => (value === null ? "" : write(value)),
+  };
+}

@@ -13,14 +13,37 @@ const PAR_LOAN = {
 };
 
 /** The name's latest version, with the new market and whatever was typed. */
-export async function assemble(market, { name, mortgage_rate, spread, servicing }, options) {
+export async function assemble(market, typed, options) {
+  const { name, mortgage_rate, spread, servicing } = typed;
   const isKnown = (await listSets(options)).some((set) => set.name === name);
   const earlier = isKnown ? (await call(setPath(name), options)).assumptions : FIRST_VERSION;
   const model = "refinancing";
   const speeds = earlier.prepayment?.model === model ? earlier.prepayment : { model };
-  const assumptions = { ...earlier, market, prepayment: { ...speeds, mortgage_rate } };
+  const assumptions = {
+    ...earlier,
+    market,
+    prepayment: { ...speeds, mortgage_rate },
+    credit: creditModel(earlier.credit, typed.credit),
+    house_prices: housePrices(earlier.house_prices, typed),
+  };
   if (servicing !== null) assumptions.servicing_fee = servicing;
   return { ...assumptions, spread: spread ?? (await parSpread(assumptions, options)) };
+}
+
+/** Choosing the model that is there already keeps its parameters. */
+function creditModel(earlier, chosen) {
+  if (!chosen || chosen === earlier?.model) return earlier;
+  return chosen === "none" ? undefined : { model: chosen };
+}
+
+/** A service flow sets the growth of prices, so it takes the place of a forecast. */
+function housePrices(earlier, { service_flow, house_volatility }) {
+  if (service_flow === null && house_volatility === null) return earlier;
+  return {
+    ...earlier,
+    ...(service_flow !== null && { service_flow, drift: null, first_years: [] }),
+    ...(house_volatility !== null && { volatility: house_volatility }),
+  };
 }
 
 /** The spread at which a new fixed-rate loan at the mortgage rate is worth 100. */

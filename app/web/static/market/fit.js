@@ -4,6 +4,7 @@ import { COLOURS, SERIES, chart, line } from "../common/charts.js";
 import { el } from "../common/dom.js";
 import { counted, number, shortPercent } from "../common/format.js";
 import { yearsOf } from "../common/market.js";
+import { creditModelName } from "../common/sets.js";
 import { pagedTable, tiles } from "../common/tables.js";
 import { across, pluck, warning } from "../results/parts.js";
 
@@ -34,6 +35,7 @@ export function drawFit({ swaptions, rms_error_bp, warnings }, assumptions, isSp
       ["Mean reversion", shortPercent(assumptions.market.mean_reversion, 2), "A year"],
       ["Spread", shortPercent(assumptions.spread), isSpreadFitted ? "Fitted" : "As entered"],
       ["Servicing fee", shortPercent(assumptions.servicing_fee ?? 0), "A year"],
+      ["Default", creditModelName(assumptions.credit), "The credit model"],
     ),
     isSpreadFitted && el("p.footnote", FITTED_SPREAD),
     across(volatilityChart(fitted), missChart(fitted)),

@@ -6,18 +6,25 @@ import { acceptFiles, howItWasRead, importFile, readingSettings } from "../commo
 import { day, sentence } from "../common/format.js";
 import { MARKET_FIELDS } from "../common/market.js";
 import { SAMPLE, setPath } from "../common/sets.js";
-import { Mistake, percentField, readAll } from "../common/typed.js";
+import { Mistake, optional, percentField, readAll } from "../common/typed.js";
 import { assemble } from "./assemble.js";
 import { drawFit } from "./fit.js";
-
-const optional = (field) => (text) => (text.trim() ? field.read(text) : null);
 
 const FIELDS = {
   name: { read: readName, hint: "A name that exists gets a new version" },
   date: { read: (text) => text || null, hint: "SOFR quotes need one" },
   mortgage_rate: { ...percentField("", 0, 0.2, 0.2), hint: "30-year fixed, today" },
-  spread: { read: optional(MARKET_FIELDS.spread), hint: "Blank: fitted to par" },
-  servicing: { read: optional(MARKET_FIELDS.servicing), hint: "Blank: as before, or 0.25%" },
+  spread: { ...optional(MARKET_FIELDS.spread), hint: "Blank: fitted to par" },
+  servicing: { ...optional(MARKET_FIELDS.servicing), hint: "Blank: as before, or 0.25%" },
+  credit: { read: (text) => text || null, hint: "Without one, a credit score moves no rate" },
+  service_flow: {
+    ...optional(percentField("", -0.1, 0.3, 0.2)),
+    hint: "Net rental yield, for a CWM. Blank: as before",
+  },
+  house_volatility: {
+    ...optional(percentField("", 0, 0.5, 0.5)),
+    hint: "Of the index. Blank: as before, or 5%",
+  },
 };
 
 const files = { curve: null, swaptions: null };

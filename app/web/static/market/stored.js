@@ -3,10 +3,11 @@
 import { call } from "../common/api.js";
 import { COLOURS, chart, curve, line } from "../common/charts.js";
 import { byId, el, fill, working } from "../common/dom.js";
-import { day, moment, sentence, shortPercent, words } from "../common/format.js";
+import { day, moment, sentence, shortPercent } from "../common/format.js";
 import { yearsOf } from "../common/market.js";
 import {
   SAMPLE,
+  creditModelName,
   describeSet,
   lastChosenSet,
   listSets,
@@ -55,7 +56,14 @@ function setsTable(label, [name, version], sets) {
 }
 
 function drawSet(set, versions) {
-  const { market, prepayment, credit, spread = 0, servicing_fee = 0 } = set.assumptions;
+  const {
+    market,
+    prepayment,
+    credit,
+    house_prices,
+    spread = 0,
+    servicing_fee = 0,
+  } = set.assumptions;
   const rate = (label, value, remark) =>
     typeof value === "number" && [label, shortPercent(value, 3), remark];
   const rates = [
@@ -71,7 +79,9 @@ function drawSet(set, versions) {
       rate("Spread", spread, "Over the curve"),
       rate("Servicing fee", servicing_fee, "A year"),
       rate("Mean reversion", market.mean_reversion, "A year"),
-      ["Default", credit ? words(credit.model).replace("ltv", "LTV") : "None", "The credit model"],
+      ["Default", creditModelName(credit), "The credit model"],
+      rate("Service flow", house_prices?.service_flow, "Net rental yield"),
+      rate("House volatility", house_prices?.volatility, "Of the index, a year"),
     ),
     rates.some(Boolean) && across(...rates),
     across(

@@ -8,6 +8,7 @@ import { cashFlowsCard } from "./cash-flows.js";
 import { drawDefaultPremium, drawMargin } from "./credit.js";
 import { drawAnything } from "./fallback.js";
 import { drawForecast } from "./forecast.js";
+import { drawOffers } from "./offers.js";
 import { precision, warning } from "./parts.js";
 import { drawPortfolio } from "./portfolio.js";
 import { drawResetFit } from "./reset-fit.js";
@@ -16,6 +17,8 @@ import { drawLadder, drawSweep, drawValuation } from "./valuation.js";
 
 const KINDS = new Map([
   ["arm-valuation", ["ARM valuation", drawValuation]],
+  ["cwm-valuation", ["CWM valuation", drawValuation]],
+  ["offers", ["Offers", drawOffers]],
   ["arm-sweep", ["Sweep of terms", drawSweep]],
   ["arm-solve", ["Price ladder", drawLadder]],
   ["arm-risk", ["Risk and hedge", drawRisk]],

@@ -33,11 +33,14 @@ const OTHER_FIGURES = [
   ["Option cost", "option_cost"],
   ["Default", "default_probability", UNITS.rate],
 ];
-const LOSS = ["Expected loss", "expected_loss"];
+const MODEL_FIGURES = [
+  ["Workout option", "workout_option"],
+  ["Expected loss", "expected_loss"],
+];
 
 function columnsFor(total) {
   const isThere = ([, name]) => total[name];
-  const figures = [...FIGURES, LOSS, ...(FIGURES.every(isThere) ? [] : OTHER_FIGURES)];
+  const figures = [...FIGURES, ...MODEL_FIGURES, ...(FIGURES.every(isThere) ? [] : OTHER_FIGURES)];
   return [
     ["Loan", ({ id }) => el("span.loan-id", id ?? "No id")],
     ["Balance", ({ balance }) => (balance === undefined ? null : number(balance, 2))],

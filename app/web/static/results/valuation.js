@@ -1,4 +1,4 @@
-// An ARM's valuation, a sweep of its terms, and a ladder of solved terms.
+// A loan's valuation, a sweep of its terms, and a ladder of solved terms.
 
 import { COLOURS, chart } from "../common/charts.js";
 import { UNITS, number, words } from "../common/format.js";
@@ -33,12 +33,17 @@ export function optionsTable(figures) {
 }
 
 /** The tiles of figures that only some models give. */
-export function modelTiles({ option_cost, expected_loss, default_probability }) {
+export function modelTiles({ workout_option, option_cost, expected_loss, default_probability }) {
   const chance = { ...UNITS.rate, digits: 2 };
   return [
+    workout_option && ["Workout option", estimate(workout_option), "What removing it would add"],
     option_cost && ["Option cost", estimate(option_cost), "What the volatility of rates takes off"],
     expected_loss && ["Expected loss", estimate(expected_loss), "Per 100, after insurance"],
-    default_probability && ["Default", estimate(default_probability, chance), "Chance, over its life"],
+    default_probability && [
+      "Default",
+      estimate(default_probability, chance),
+      "Chance, over its life",
+    ],
   ];
 }
 
@@ -75,6 +80,7 @@ export function drawValuation(result, flows) {
 
 export function drawSweep({ points }) {
   const { x, curves } = gridCurves(points);
+  const hasWorkout = points.some((point) => point.workout_option);
   const panel = (title, figure) => chart(title, curves(figure), { x, y: PLAIN });
   const columns = [
     ...termColumns(points),
@@ -85,6 +91,7 @@ export function drawSweep({ points }) {
     figureColumn("Periodic caps", "periodic_cap_option"),
     figureColumn("Cap fee", "cap_insurance_fee_bp", UNITS.bp),
     figureColumn("Average life", "average_life_years", UNITS.years),
+    hasWorkout && figureColumn("Workout option", "workout_option"),
     points[0].option_cost && figureColumn("Option cost", "option_cost"),
     points[0].expected_loss && figureColumn("Expected loss", "expected_loss"),
   ].filter(Boolean);
@@ -98,6 +105,7 @@ export function drawSweep({ points }) {
         panel("Periodic cap option", "periodic_cap_option"),
         panel("Cap insurance fee, bp a year", "cap_insurance_fee_bp"),
       ),
+      hasWorkout && panel("Workout option", "workout_option"),
     ),
     card("Every point", null, pagedTable("Sweep points", columns, points)),
   ];
@@ -105,7 +113,9 @@ export function drawSweep({ points }) {
 
 export function drawLadder({ solve_for, solutions }) {
   const name = words(solve_for);
-  const [unit, y] = /beta|multiplier/.test(solve_for) ? [UNITS.per100, PLAIN] : [UNITS.rate, PERCENT];
+  const [unit, y] = /beta|multiplier/.test(solve_for)
+    ? [UNITS.per100, PLAIN]
+    : [UNITS.rate, PERCENT];
   const rungs = solutions.toSorted((a, b) => a.target_price - b.target_price);
   const trace = figureCurve(
     name,

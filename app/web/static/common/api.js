@@ -21,8 +21,8 @@ export class Problem extends Error {
 /**
  * Resolves to the answer's body as a Blob. `body` is JSON as an object, a string or a Blob,
  * unless `type` says otherwise. With `onWait`, a service that is busy or away is waited for,
- * and `onWait` hears why; without it, that is soon a Problem. A missing key is always
- * waited for. Every call may be repeated, since a job's id is the hash of its request.
+ * and `onWait` hears why, with any status; without it, that is soon a Problem. A missing key is
+ * always waited for. Every call may be repeated, since a job's id is the hash of its request.
  */
 export async function send(path, options = {}) {
   const { signal, onWait } = options;
@@ -43,7 +43,7 @@ export async function send(path, options = {}) {
     } else {
       const problem = await problemIn(response, content);
       if (!BUSY.includes(response.status) || (!onWait && tries >= TRIES_WHEN_BUSY)) throw problem;
-      onWait?.(problem.message);
+      onWait?.(problem.message, problem.status);
       await pause(Number(response.headers.get("Retry-After")) || 2);
     }
   }

@@ -9,7 +9,11 @@ const KEEP_DOWNLOAD_MS = 60_000;
 
 /** Fetched and then saved, because a plain link could not carry the key. */
 export async function download(path, fileName, options) {
-  const address = URL.createObjectURL(await send(path, options));
+  save(await send(path, options), fileName);
+}
+
+export function save(blob, fileName) {
+  const address = URL.createObjectURL(blob);
   el("a", { href: address, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(address), KEEP_DOWNLOAD_MS);
 }

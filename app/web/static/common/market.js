@@ -1,15 +1,16 @@
 // Market assumptions: their examples, what this browser remembers, and their form in the API.
 // They are kept as the text that was typed, and only those that have been set.
 
-import { day, shortPercent } from "./format.js";
+import { day } from "./format.js";
 import { onDevice } from "./storage.js";
-import { Mistake, percentField, readAll, readPercent, readSpeed } from "./typed.js";
+import { Mistake, optional, percentField, readAll, readPercent, readSpeed } from "./typed.js";
 
 const TENOR = /^\d+(\.\d+)?[DWMY]$/;
 const A_YEAR = { D: 365, W: 365 / 7, M: 12, Y: 1 };
 const ZERO_RATES = "zero_";
-const CURVE_DATE = "curve_date";
+export const CURVE_DATE = "curve_date";
 const SET_ON = "set_";
+const MORTGAGE_RATE_OVER_10Y = 0.02;
 
 export const readYield = (text) => readPercent(text, -0.1, 0.4);
 
@@ -19,14 +20,11 @@ export const MARKET_FIELDS = {
     example: "1M4.00_6M3.90_1Y3.85_2Y3.80_5Y3.90_7Y4.05_10Y4.20_30Y4.70",
     read: readCurve,
   },
-  index: {
-    example: "",
-    read: (text) => (text.trim() ? readPercent(text, -0.1, 0.4, 0.2) : null),
-    write: (value) => (value === null ? "" : shortPercent(value, 8)),
-  },
+  index: optional(percentField("", -0.1, 0.4, 0.2)),
+  mortgage_rate: optional(percentField("", 0.001, 0.3, 0.2)),
   rate_volatility: percentField("1%", 0, 0.05, 0.05),
   reversion: percentField("3%", 0, 5, 0.5),
-  psa: { example: "200 PSA", read: readSpeed, write: (speed) => `${speed} PSA` },
+  psa: optional({ read: readSpeed, write: (speed) => `${speed} PSA` }),
   spread: percentField("1.5%", -0.05, 0.1, 0.05),
   servicing: percentField("0.25%", 0, 0.05, 0.02),
   home_volatility: percentField("10%", 0, 0.8, 0.8),
@@ -39,7 +37,7 @@ const EXAMPLES = Object.fromEntries(
 
 export const withExamples = (set) => ({ ...EXAMPLES, ...set });
 
-/** The index has no example of its own: it follows the curve. */
+/** A field that starts blank has no example of its own. */
 export function stillExamples(set) {
   const { curve } = readMarket(set).values;
   const isSet = (name) => (name === "curve" ? curve && !isExampleCurve(curve) : name in set);
@@ -119,8 +117,13 @@ export function yieldAt(curve, years) {
   return curve.par_yields ? rate : 2 * Math.expm1(rate / 2);
 }
 
-/** Everything in a valuation request but the loan. */
+/** What borrowers could refinance at, where no mortgage rate is typed. */
+export const usualMortgageRate = (curve) =>
+  Number((Math.max(yieldAt(curve, 10), 0) + MORTGAGE_RATE_OVER_10Y).toFixed(6));
+
+/** The assumptions that serve any loan, with or without a credit score and a home's value. */
 export function valuationAssumptions(market) {
+  const mortgage_rate = market.mortgage_rate ?? usualMortgageRate(market.curve);
   return {
     market: {
       model: "hull_white",
@@ -128,7 +131,10 @@ export function valuationAssumptions(market) {
       mean_reversion: market.reversion,
       volatility: market.rate_volatility,
     },
-    prepayment: { model: "psa", speed: market.psa },
+    prepayment:
+      market.psa === null
+        ? { model: "refinancing", mortgage_rate }
+        : { model: "psa", speed: market.psa },
     servicing_fee: market.servicing,
     spread: market.spread,
   };

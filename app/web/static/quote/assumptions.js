@@ -5,14 +5,18 @@ import { acceptFiles, howItWasRead, importFile, readingSettings } from "../commo
 import { counted, day, number, sentence } from "../common/format.js";
 import {
   MARKET_FIELDS,
-  curveAge,
   joinCurve,
   readYield,
   splitCurve,
   stillExamples,
 } from "../common/market.js";
-import { describeSet } from "../common/sets.js";
-import { REPLACED } from "./stored.js";
+import { SAMPLE } from "../common/sets.js";
+
+const NOTES = {
+  own: "Figures marked as examples are not today’s market. What you set is kept on this device.",
+  borrowed: "These came with the link. Change one, and they replace those kept on this device.",
+  set: "The set gives the curve and the models. The figures below it are not part of it.",
+};
 
 let reading = null;
 
@@ -20,7 +24,12 @@ export function showCurve(text, onEdit) {
   const curve = splitCurve(text);
   const cell = (pair, position) => {
     const id = `tenor-${position}`;
-    const input = el("input", { id, value: pair[1], "aria-describedby": "curve-error" });
+    const input = el("input", {
+      id,
+      value: pair[1],
+      inputmode: "decimal",
+      "aria-describedby": "curve-error",
+    });
     input.addEventListener("input", () => {
       pair[1] = input.value;
       input.ariaInvalid = isYield(input.value) ? null : "true";
@@ -93,42 +102,26 @@ function summary(file, read) {
   ];
 }
 
-/** `isBorrowed`: they came in a link, and are not those that this browser remembers. */
-export function markExamples(set, isBorrowed) {
-  const examples = stillExamples(set);
+/**
+ * Shows the own figures that are in use, and marks those that are still examples.
+ * `isBorrowed`: they came in a link, and are not those that this browser remembers.
+ */
+export function showAssumptions(own, isBorrowed, set, replaced) {
+  const examples = stillExamples(own);
   for (const name of Object.keys(MARKET_FIELDS)) {
-    byId(name).closest(".field, fieldset").classList.toggle("example", examples.includes(name));
+    const place = byId(name).closest(".field, fieldset");
+    place.classList.toggle("example", examples.includes(name));
+    place.hidden = replaced.includes(name);
   }
-  const isUntouched = Object.keys(set).length === 0;
+  const isUntouched = Object.keys(own).length === 0;
   const partly = examples.length ? counted(examples.length, "example") : "Your own";
+  const ofOwn = isUntouched ? "Examples" : isBorrowed ? "From the link" : partly;
+  const isMadeUp = set?.name === SAMPLE;
   const badge = byId("market-badge");
-  setText(badge, isUntouched ? "Examples" : isBorrowed ? "From the link" : partly);
-  badge.classList.toggle("warn", examples.length > 0 || isBorrowed);
-  setText(
-    byId("market-note"),
-    isBorrowed
-      ? "These came with the link. Change one, and they replace those kept on this device."
-      : "Figures marked as examples are not today’s market. What you set is kept on this device.",
-  );
-  byId("market-own").hidden = !isBorrowed;
+  setText(badge, set ? (isMadeUp ? "Made up" : "Stored set") : ofOwn);
+  badge.classList.toggle("warn", set ? isMadeUp : examples.length > 0 || isBorrowed);
+  setText(byId("market-note"), NOTES[set ? "set" : isBorrowed ? "borrowed" : "own"]);
+  byId("market-own").hidden = !isBorrowed || Boolean(set);
   byId("market-reset").disabled = isUntouched;
-  setText(byId("basis"), basisOf(set, examples));
-}
-
-/** As `markExamples`, while a stored set is chosen. `stored` is null until it has come. */
-export function markStored(stored, own) {
-  const badge = byId("market-badge");
-  setText(badge, stored && !stored.market_date ? "Made up" : "Stored set");
-  badge.classList.toggle("warn", stored?.warnings.length > 0);
-  const basis = stored ? `It uses the stored set ${describeSet(stored)}.` : "";
-  const hasExamples = stillExamples(own).some((name) => !REPLACED.includes(name));
-  setText(byId("market-note"), `${basis} The figures below are not part of a set.`);
-  setText(byId("basis"), hasExamples ? `${basis} The housing figures are examples.` : basis);
-}
-
-function basisOf(set, examples) {
-  if (!Object.keys(set).length) return "The market assumptions are examples, not today’s rates.";
-  if (examples.includes("curve")) return "The Treasury curve is an example, not today’s rates.";
-  const curve = curveAge(set) ? `It uses the Treasury curve ${curveAge(set)}.` : "";
-  return examples.length ? `${curve} Some assumptions are still examples.` : curve;
+  byId("market-reset").hidden = Boolean(set);
 }

@@ -7,6 +7,8 @@ export class Feed {
   value = null;
   /** Why it is waiting or has failed. */
   reason = "";
+  /** The service's status code, if that is why. */
+  status = 0;
   /** The fields that the service refused. */
   errors = [];
   request = null;
@@ -25,10 +27,11 @@ export class Feed {
   }
 
   ask(request) {
-    if (JSON.stringify(request) === JSON.stringify(this.request)) return;
+    if (JSON.stringify(request) === JSON.stringify(this.request)) return this;
     const isFirst = !this.#controller;
     this.request = request;
     this.#start(isFirst ? 0 : this.#delayMs);
+    return this;
   }
 
   retry() {
@@ -50,17 +53,24 @@ export class Feed {
       this.#become(state, details);
       this.#onChange();
     };
-    const onWait = (reason) => report("waiting", { reason });
+    const onWait = (reason, status = 0) => report("waiting", { reason, status });
     await this.#load(this.request, { signal, onWait }).then(
       (value) => report("ready", { value }),
-      (failure) => report("failed", { reason: failure.message, errors: failure.errors ?? [] }),
+      ({ message, status = 0, errors = [] }) =>
+        report("failed", { reason: message, status, errors }),
     );
   }
 
   #become(state, details) {
-    Object.assign(this, { state, value: null, reason: "", errors: [] }, details);
+    Object.assign(this, { state, value: null, reason: "", status: 0, errors: [] }, details);
   }
 }
+
+/** Stands in for a feed whose answer is at hand. */
+export const ready = (value) => ({ state: "ready", value, reason: "", errors: [] });
+
+/** Stands in for a feed that has nothing to ask, and says why. */
+export const idle = (reason = "") => ({ state: "idle", value: null, reason, errors: [] });
 
 /** The feed that holds up a part of the screen that needs them all, or else the first. */
 export function slowest(...feeds) {

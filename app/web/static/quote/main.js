@@ -1,8 +1,6 @@
 // The quoting screen: typed text becomes requests, and their answers become the page.
 
-import { call, runJob } from "../common/api.js";
 import { action, byId, toast } from "../common/dom.js";
-import { download } from "../common/files.js";
 import {
   readMarket,
   rememberMarket,
@@ -10,86 +8,52 @@ import {
   withCurve,
   withExamples,
 } from "../common/market.js";
-import { referenceTo } from "../common/sets.js";
-import { acceptCurveFiles, markExamples, markStored, showCurve } from "./assumptions.js";
+import { listSets } from "../common/sets.js";
+import { acceptCurveFiles, showAssumptions, showCurve } from "./assumptions.js";
+import { Card } from "./cards.js";
+import { showComparison } from "./comparison.js";
+import { downloadSchedule } from "./downloads.js";
 import { Feed } from "./feed.js";
-import { LOAN_FIELDS, PRODUCTS, readLoan } from "./fields.js";
-import { setUpForm, showErrors, showHints, showTexts } from "./form.js";
-import { showLenderPanel } from "./lender.js";
-import { putQuoteInAddress, quoteInAddress } from "./link.js";
-import { Offer, armFigures, cwmFigures, fixedFigures } from "./offers.js";
-import { showArmOutlook, showCwmOutlook } from "./outlook.js";
-import * as requests from "./requests.js";
+import { LOANS, LOAN_FIELDS, PRODUCTS, readLoan } from "./fields.js";
+import { figuresOf } from "./figures.js";
+import { setUpForm, showErrors, showFields, showHints, showTexts } from "./form.js";
+import { LenderPanel } from "./lender.js";
+import { putQuoteInAddress, quoteInAddress, sharedBasis } from "./link.js";
+import { showOutlook } from "./outlook.js";
+import { Rates } from "./rates.js";
+import { refusalsIn } from "./refusals.js";
+import { WIDEST_BASIS, borrowerAndProducts, curveIndex, has } from "./requests.js";
+import { Schedules } from "./schedules.js";
 import {
-  REPLACED,
-  chooseOwnFigures,
-  loadSet,
-  setUpSets,
-  showSet,
-  usualSet,
-  withSet,
+  HOUSING,
+  RATE_MODEL,
+  chosenSet,
+  rememberChoice,
+  showChoice,
+  usualChoice,
 } from "./stored.js";
-import { showSummary } from "./summary.js";
+import { restsOnExamples, showSummary } from "./summary.js";
 
-// How long typing must pause: briefly for a quote, and longer for work that ties up a core.
-const QUOTE_MS = 60;
-const CHART_MS = 150;
-const JOB_MS = 500;
 const SETTLE_MS = 300;
 
-const { loan, market: linkedMarket, stored: linkedSet } = quoteInAddress();
-let market = linkedMarket ?? rememberedMarket();
-let chosenSet = linkedSet ?? usualSet();
-let values = {};
-let mistakes = {};
+const { loan, ...linked } = quoteInAddress();
+let market = linked.market ?? rememberedMarket();
+let choice = linked.choice ?? usualChoice();
+let shown = null;
 let settling = null;
 
-const quote = (kind, delayMs) =>
-  new Feed((body, options) => call(`v1/quotes/${kind}`, { ...options, body }), delayMs, refresh);
-const job = (kind) => new Feed((body, options) => runJob(kind, body, options), JOB_MS, refresh);
+// A link's own rates hold only for the loan that it came with.
+const pricedIn = (v) => JSON.stringify(borrowerAndProducts({ ...v, index: null }));
+const linkedLoan = pricedIn(readLoan(loan).values);
 
-/** Its rate is the model's, so a refusal of it is no fault of the ARM's fields. */
-async function scheduleFixedRate(body, options) {
-  try {
-    return await call("v1/quotes/arm", { ...options, body });
-  } catch (failure) {
-    if (failure.status !== 422) throw failure;
-    throw new Error("On these assumptions the fair rate is beyond any that can be scheduled.");
-  }
-}
-
-const stored = new Feed(loadSet, 0, update);
-const feeds = {
-  cwm: quote("cwm", QUOTE_MS),
-  fixed: new Feed(scheduleFixedRate, 0, refresh),
-  arm: quote("arm", QUOTE_MS),
-  worstCase: quote("arm", CHART_MS),
-  statement: quote("cwm-statement", CHART_MS),
-  grid: quote("cwm", JOB_MS),
-  valuation: job("arm-valuation"),
-  ladder: job("arm-solve"),
-};
-
-const schedule = (kind, name, request) => () => {
-  const body = request();
-  if (!body) throw new Error("Check the marked field first.");
-  return download(`v1/quotes/${kind}?format=csv`, `${name}-schedule.csv`, { body });
-};
-const wholeStatement = () => requests.statementRequest(values, values.term);
-
-const offers = {
-  fixed: new Offer(
-    "fixed",
-    "fixed-rate",
-    schedule("arm", "fixed-rate", () => feeds.fixed.request),
-  ),
-  arm: new Offer(
-    "arm",
-    "ARM",
-    schedule("arm", "arm", () => feeds.arm.request),
-  ),
-  cwm: new Offer("cwm", "CWM", schedule("cwm-statement", "cwm", wholeStatement)),
-};
+const sets = new Feed((_, options) => listSets(options), 0, refresh).ask("all");
+const rates = new Rates(refresh);
+const schedules = new Schedules(refresh);
+const lender = new LenderPanel(refresh);
+const cards = Object.keys(LOANS).map((name) => [
+  name,
+  new Card(name, chooseRate, () => downloadSchedule(name, shown.schedules)),
+]);
 
 function edit(name, text) {
   if (name in LOAN_FIELDS) {
@@ -99,120 +63,135 @@ function edit(name, text) {
   } else {
     market = name === "curve" ? withCurve(market, text) : { ...market, [name]: text };
     rememberMarket(market);
+    linked.sheet = null;
   }
   update();
 }
 
-function useMarket(set) {
-  market = set;
+function chooseRate(name, text) {
+  showTexts({ [name]: text });
+  edit(name, text);
+}
+
+function choose(chosen) {
+  rememberChoice((choice = chosen));
+  linked.sheet = null;
+}
+
+function useMarket(figures) {
+  market = figures;
   showTexts(withExamples(market));
   showCurve(withExamples(market).curve, (text) => edit("curve", text));
   update();
 }
 
+/** Half-typed text is not scolded, nor put in the address. */
 function update() {
-  stored.ask(chosenSet || null);
-  const [ofLoan, own] = [readLoan(loan), readMarket(market)];
-  const ofMarket = chosenSet ? withSet(own, stored.value) : own;
-  values = { ...ofLoan.values, ...ofMarket.values };
-  mistakes = { ...ofLoan.errors, ...ofMarket.errors };
-  if (stored.state === "failed") mistakes.stored = stored.reason;
-  if (requests.isIndexOffCurve(values)) {
-    mistakes.index = "This is too far from the curve. Set the curve first.";
-    delete values.index;
-  }
-  feeds.cwm.ask(requests.cwmRequest(values));
-  feeds.arm.ask(requests.armRequest(values));
-  feeds.worstCase.ask(requests.worstCaseRequest(values));
-  feeds.statement.ask(requests.statementRequest(values));
-  feeds.grid.ask(requests.cwmRequest(values, "pde"));
-  feeds.valuation.ask(requests.valuationRequest(values));
-  feeds.ladder.ask(requests.ladderRequest(values));
-  showHints(values);
-  markExamples(market, isBorrowed());
-  if (chosenSet) markStored(stored.value, market);
-  showSet(Boolean(chosenSet), stored.value);
-
-  // Half-typed text is not scolded, and browsers ration changes of address.
   clearTimeout(settling);
-  settling = setTimeout(settle, SETTLE_MS);
+  settling = setTimeout(() => {
+    settling = null;
+    refresh();
+  }, SETTLE_MS);
   refresh();
 }
 
-function settle() {
-  settling = null;
+function read(isOnSet) {
+  const [ofLoan, ofMarket] = [readLoan(loan), readMarket(market)];
+  const v = { ...ofLoan.values, ...ofMarket.values };
+  const mistakes = { ...ofLoan.errors, ...ofMarket.errors };
+  const isTyped = !isOnSet && has(v, ["curve", "product", "index"]) && v.index !== null;
+  if (isTyped && Math.abs(v.index - curveIndex(v)) > WIDEST_BASIS) {
+    mistakes.index = "This is too far from the curve. Set the curve first.";
+    delete v.index;
+  }
+  return { v, mistakes, unused: ofLoan.unused };
+}
+
+/** Asks for all that the inputs call for, and shows what has come. Asking twice does nothing. */
+function refresh() {
+  const set = chosenSet(choice, sets);
+  const { v, mistakes, unused } = read(Boolean(set.value));
+  const priced = rates.ask(v, set, pricedIn(v) === linkedLoan ? linked.sheet : null);
+  const { sheet, choices, outage } = priced;
+  const loans = schedules.ask(sheet, v);
+  shown = { v, unused, sheet: sheet.value, set, schedules: loans };
+
+  const context = { sheet: sheet.value, fall: loans.fall.value, current: loans.current.value };
+  for (const [name, card] of cards) {
+    const feed = loans[name];
+    card.show(feed, feed.value && figuresOf(name, feed.value, context, v), v);
+    card.showLadder(choices?.[name], v[LOANS[name].rateField], v);
+  }
+  showSummary(priced, loans, market, v);
+  showComparison(loans, v);
+  showOutlook(loans, v);
+  lender.show(sheet, outage, v);
+
+  const inUse = outage ? null : set.value;
+  const replaced = inUse ? [...RATE_MODEL, ...(inUse.hasServiceFlow ? HOUSING : [])] : [];
+  showChoice(choice ?? set.value?.name ?? "", sets.value);
+  showAssumptions(market, isBorrowed(), inUse, replaced);
+  showFields(unused, v);
+  showHints(v, v.index === null ? sheet.value?.index : null);
+  if (settling) return;
+  for (const name of replaced) delete mistakes[name];
+  showErrors({ ...refusalsIn([sheet, ...Object.values(loans)], replaced), ...mistakes });
   keepAddress();
-  refresh();
-}
-
-/** With the set's version, so that the link gives the same figures after the next is stored. */
-function keepAddress() {
-  putQuoteInAddress(loan, market, stored.value ? referenceTo(stored.value) : chosenSet);
 }
 
 function isBorrowed() {
-  const sorted = (set) => JSON.stringify(Object.entries(set).sort());
-  return market === linkedMarket && sorted(market) !== sorted(rememberedMarket());
+  const sorted = (figures) => JSON.stringify(Object.entries(figures).sort());
+  return market === linked.market && sorted(market) !== sorted(rememberedMarket());
 }
 
-function refresh() {
-  // Until a chosen set has come, every part of the screen waits for it.
-  const isHeld = chosenSet && !stored.value;
-  const shown = isHeld ? Object.fromEntries(Object.keys(feeds).map((n) => [n, stored])) : feeds;
-  const { cwm, fixed, arm } = shown;
-  const canAsk = cwm.value && values.charges !== undefined;
-  feeds.fixed.ask(
-    canAsk ? requests.fixedRequest(cwm.request, cwm.value.frm.contract_rate, values.charges) : null,
-  );
-
-  offers.fixed.show(cwm.value ? fixed : cwm, (note) => fixedFigures(note, values));
-  offers.arm.show(arm, (answer) => armFigures(answer, values));
-  offers.cwm.show(cwm, cwmFigures);
-  showSummary(shown, values);
-  showArmOutlook(shown, values);
-  showCwmOutlook(shown, values);
-  showLenderPanel(shown, values);
-  if (!settling) showErrors({ ...refusals(), ...mistakes });
-}
-
-/** What the service refused, by the field on the screen that it came from. */
-function refusals() {
-  const errors = Object.values(feeds).flatMap((feed) => feed.errors);
-  const inView = (name) => (chosenSet && REPLACED.includes(name) ? "stored" : name);
-  const placed = errors.map((error) => [
-    inView(requests.sourceOf(error.field)),
-    requests.reworded(error),
-  ]);
-  return Object.fromEntries(placed.filter(([name]) => name));
+/** With the set's version, so that the link keeps its figures. Returns whether it has them. */
+function keepAddress() {
+  const { v, unused, sheet, set } = shown;
+  const reference = set.value?.reference ?? choice;
+  const hasExamples = sheet && restsOnExamples(sheet, market);
+  const isKnown = sheet || set.state === "ready" || reference;
+  const basis = isKnown && sharedBasis({ market, reference, sheet, hasExamples }, v);
+  putQuoteInAddress(loan, unused, basis, {
+    market: isBorrowed() ? market : null,
+    choice: reference,
+    sheet: sheet?.source === "link" ? sheet : null,
+  });
+  return Boolean(basis);
 }
 
 async function copyLink() {
-  keepAddress();
+  if (!keepAddress()) throw new Error("The link needs the rates. Copy it once they are shown.");
   try {
     await navigator.clipboard.writeText(location.href);
-    toast("Link copied. It opens this quote, with these assumptions.");
+    toast("Link copied. It opens the borrower’s view of this quote.");
   } catch {
     toast("Copy the link from the address bar: it holds this quote.");
   }
 }
 
+const onClick = (id, listener) => byId(id).addEventListener("click", listener);
+
 setUpForm(edit);
-setUpSets(chosenSet, (name) => {
-  chosenSet = name;
-  update();
-});
 showTexts(loan);
 useMarket(market);
-acceptCurveFiles((curve, date) => {
-  const set = withCurve(market, curve, date);
-  rememberMarket(set);
-  chooseOwnFigures();
-  useMarket(set);
+byId("stored").addEventListener("change", ({ target }) => {
+  choose(target.value);
+  update();
 });
-byId("market-own").addEventListener("click", () => useMarket(rememberedMarket()));
-byId("market-reset").addEventListener("click", () => {
+acceptCurveFiles((curve, date) => {
+  const figures = withCurve(market, curve, date);
+  rememberMarket(figures);
+  choose("");
+  useMarket(figures);
+});
+onClick("market-own", () => useMarket(rememberedMarket()));
+onClick("market-reset", () => {
   if (!isBorrowed()) rememberMarket(null);
   useMarket({});
 });
-byId("share").addEventListener("click", action(copyLink));
-byId("print").addEventListener("click", () => print());
+onClick("price-here", () => {
+  linked.sheet = null;
+  update();
+});
+onClick("copy-link", action(copyLink));
+onClick("print", () => print());

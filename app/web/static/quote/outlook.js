@@ -1,21 +1,20 @@
 // The charts: where the ARM's payment could go, and the CWM under a fall in house prices.
 
-import { COLOURS, Chart, band, line } from "../common/charts.js";
+import { COLOURS, Chart, line } from "../common/charts.js";
 import { byId, setText } from "../common/dom.js";
 import { dollars, period, shortPercent } from "../common/format.js";
-import { slowest, whenChanged } from "./feed.js";
-import { holdUp } from "./offers.js";
+import { regularPayments } from "./costs.js";
+import { whenChanged } from "./feed.js";
+import { holdUp } from "./refusals.js";
 import { FALL_MONTHS } from "./requests.js";
 
-const PAPER_HEIGHT = 185;
+const PAPER_HEIGHT = 150;
+const SCENARIO_MONTHS = 180;
 const MONEY = { tickformat: "$,.0f" };
-const RANGE_NOTE =
-  "The shaded range holds 9 in 10 simulated paths at each year’s end, and the darker part half." +
-  " The paths are those that the curve implies for pricing: they are not a forecast.";
 
-const years = (end) => ({
+const years = (months) => ({
   title: "Years from closing",
-  range: [0, end],
+  range: [0, months / 12],
   hoverformat: ".1f",
   unifiedhovertitle: { text: "After %{x:.1f} years" },
 });
@@ -26,101 +25,83 @@ function mounted(id, title, paperWidth, options) {
   return chart;
 }
 
-const armChart = mounted("arm-chart", "The ARM’s monthly payment over time", 1100, {
+const armChart = mounted("arm-chart", "The ARM’s principal and interest over time", 1100, {
   showTitle: false,
 });
-const paymentChart = mounted("payment-chart", "Monthly payment", 540);
+const paymentChart = mounted("payment-chart", "Principal and interest", 540);
 const equityChart = mounted("equity-chart", "Equity in the home", 540);
 
 /** Returns whether the section has its answer. If it is held up, its story says why. */
-function settle(name, feed) {
+function settle(name, feed, story) {
   byId(`${name}-outlook`).dataset.state = feed.state;
-  if (holdUp(feed)) setText(byId(`${name}-story`), holdUp(feed));
-  return feed.state === "ready";
+  setText(byId(`${name}-story`), feed.value ? story(feed.value) : holdUp(feed));
+  return Boolean(feed.value);
 }
 
-export function showArmOutlook({ arm, worstCase, fixed, valuation }, v) {
-  const wait = valuation.state === "loading" ? "Simulating the range…" : holdUp(valuation);
-  const isReady = settle("arm", slowest(arm, worstCase));
-  const note = valuation.value ? RANGE_NOTE : `The simulated range is not shown yet. ${wait}`;
-  setText(byId("arm-range-note"), isReady ? note : "");
-  if (!isReady) return;
-  setText(byId("arm-story"), armStory(arm.value));
-  drawArm(arm.value, worstCase.value, fixed.value, valuation.value, v.principal);
+export function showOutlook({ fixed, arm, fall }, v) {
+  const plain = fixed.value?.held;
+  if (settle("arm", arm, armStory)) drawArm(arm.value, plain);
+  if (settle("cwm", fall, (quote) => cwmStory(quote, plain, v))) {
+    drawCwm(fall.value, plain, v.price, Math.max(SCENARIO_MONTHS, v.stay ?? 0));
+  }
 }
 
-function armStory({ monthly_payment, payment_levels, worst_case }) {
+function armStory({ held }) {
+  const { monthly_payment, payment_levels, worst_case } = held;
   return (
-    `It starts at ${dollars(monthly_payment)} a month. If the index stays where it is, it settles` +
-    ` at ${dollars(payment_levels.at(-1).payment)}. The caps keep it to ${dollars(worst_case.payment)} at most.`
+    `Principal and interest start at ${dollars(monthly_payment)} a month. If the index holds, they` +
+    ` settle at ${dollars(payment_levels.at(-1).payment)}. The caps keep them to` +
+    ` ${dollars(worst_case.payment)} at most.`
   );
 }
 
 /** A point for every month, so that the tooltip has every line wherever it is. */
 function payments(name, quote, colour, dash) {
-  const amounts = quote.payment_levels.flatMap((level) => Array(level.count).fill(level.payment));
+  const amounts = regularPayments(quote);
   const x = [0, ...amounts.map((_, month) => (month + 1) / 12)];
   return line(name, x, [amounts[0], ...amounts], colour, { dash, shape: "vh" });
 }
 
-const drawArm = whenChanged((held, worst, fixed, valuation, principal) => {
+const drawArm = whenChanged(({ held, lowest, highest }, fixed) => {
   const traces = [
-    valuation && ranges(valuation.result.bands, principal),
     fixed && payments("Fixed-rate", fixed, COLOURS.slate, "dot"),
-    payments("Worst case", worst, COLOURS.red, "dash"),
-    payments("If the index stays put", held, COLOURS.blue),
+    payments("Highest allowed", highest, COLOURS.red, "dash"),
+    payments("Lowest allowed", lowest, COLOURS.teal, "dash"),
+    payments("If the index holds", held, COLOURS.blue),
   ];
-  armChart.draw(traces, { x: years(held.schedule.length / 12), y: MONEY });
+  armChart.draw(traces, { x: years(held.schedule.length), y: MONEY });
 });
 
-/** The valuation is of a principal of 100. */
-function ranges(bands, principal) {
-  const x = bands.map((each) => each.year);
-  const at = (level) => bands.map((each) => (each.payment[level] * principal) / 100);
-  return [
-    ...band("Simulated range", x, at("p5"), at("p95"), COLOURS.blue),
-    ...band(null, x, at("p25"), at("p75"), COLOURS.blue),
-  ];
-}
+const equity = (row, houseIndex, price) => price * houseIndex - (row.payoff ?? row.balance);
 
-export function showCwmOutlook({ statement }, v) {
-  if (!settle("cwm", statement)) return;
-  setText(byId("cwm-story"), cwmStory(statement.value.months, v.fall));
-  drawCwm(statement.value.months);
-}
-
-function cwmStory(months, fall) {
-  const low = months.reduce((lowest, each) => (each.index < lowest.index ? each : lowest));
-  if (low.index === 1) return "With no fall, the CWM’s payment stays at its most.";
-  const isWhole = 1 - low.index > fall - 1e-6;
+function cwmStory({ schedule }, fixed, v) {
+  const low = schedule.reduce((least, row) => (row.house_index < least.house_index ? row : least));
+  if (low.house_index === 1) return "With no fall, the CWM’s payment stays at its most.";
+  const plain = fixed?.schedule[low.month - 1];
+  const both = (figure, whose = "") =>
+    dollars(figure(low)) + (plain ? ` against ${whose}${dollars(figure(plain))}` : "");
+  const isWhole = 1 - low.house_index > v.fall - 1e-6;
+  const pace = isWhole ? ` over ${period(FALL_MONTHS)}` : "";
   return (
-    `After a fall of ${shortPercent(1 - low.index, 1)}${isWhole ? ` over ${period(FALL_MONTHS)}` : ""},` +
-    ` the CWM costs ${dollars(low.cwm.payment)} a month against the fixed-rate loan’s ${dollars(low.frm.payment)},` +
-    ` and leaves equity of ${dollars(low.cwm.equity)} against ${dollars(low.frm.equity)}.`
+    `After a fall of ${shortPercent(1 - low.house_index, 1)}${pace}, the CWM’s principal and` +
+    ` interest are ${both((row) => row.payment, "the fixed-rate loan’s ")}, and it leaves equity` +
+    ` of ${both((row) => equity(row, low.house_index, v.price))}.`
   );
 }
 
-const drawCwm = whenChanged((months) => {
-  const pair = (rows, figure) => {
-    const x = rows.map((row) => row.month / 12);
+const drawCwm = whenChanged(({ schedule }, fixed, price, months) => {
+  const rows = schedule.slice(0, months);
+  const x = rows.map((row) => row.month / 12);
+  const pair = (figure) => {
+    const of = (loan) => loan.slice(0, rows.length).map(figure);
     return [
-      line(
-        "Fixed-rate",
-        x,
-        rows.map((row) => row.frm[figure]),
-        COLOURS.slate,
-        { dash: "dot" },
-      ),
-      line(
-        "CWM",
-        x,
-        rows.map((row) => row.cwm[figure]),
-        COLOURS.teal,
-      ),
+      fixed && line("Fixed-rate", x, of(fixed.schedule), COLOURS.slate, { dash: "dot" }),
+      line("CWM", x, of(rows), COLOURS.teal),
     ];
   };
-  const x = years(months.at(-1).month / 12);
-  const y = { ...MONEY, rangemode: "tozero" };
-  paymentChart.draw(pair(months.slice(1), "payment"), { x, y });
-  equityChart.draw(pair(months, "equity"), { x, y });
+  const layout = { x: years(rows.length), y: { ...MONEY, rangemode: "tozero" } };
+  const paid = (row) => row.payment;
+  const owned = (row, at) => equity(row, rows[at].house_index, price);
+  paymentChart.draw(pair(paid), layout);
+  equityChart.draw(pair(owned), layout);
 });

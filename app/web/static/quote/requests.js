@@ -1,160 +1,161 @@
 // The API requests behind the screen. Each is null while something that it needs cannot be read.
 
-import { sentence } from "../common/format.js";
 import { valuationAssumptions, yieldAt } from "../common/market.js";
-import { referenceTo } from "../common/sets.js";
-import { PRODUCTS } from "./fields.js";
+import { toCents } from "../common/typed.js";
+import { LOANS, PRODUCTS } from "./fields.js";
+import { needsInsurance, standardCoverage } from "./insurance.js";
+import { HOUSING, LENDERS_COSTS, RATE_MODEL } from "./stored.js";
 
 export const FALL_MONTHS = 24;
 const FALL_STARTS_MONTH = 12;
-const SCENARIO_MONTHS = 180;
 const RISKLESS_YEARS = 10;
 const HIGHEST_INDEX = 0.4;
-const WIDEST_BASIS = 0.05;
-const LADDER_PRICES = [98, 99, 100, 101, 102];
+export const WIDEST_BASIS = 0.05;
 
-const ARM_TERMS = ["term", "product", "rate", "margin", "caps"];
-const RATE_MODEL = ["curve", "index", "rate_volatility", "reversion", "psa", "spread", "servicing"];
-const HOUSING_MODEL = ["curve", "spread", "servicing", "home_volatility", "rent"];
-
-/** The field on the screen that a field of the API comes from. */
-const SOURCES = {
-  "loan.principal": "down",
-  "loan.home_value": "price",
-  "loan.credit_score": "score",
-  "loan.term_months": "term",
-  "loan.fixed_months": "product",
-  "loan.initial_rate": "rate",
-  "loan.margin": "margin",
-  "loan.caps": "caps",
-  "loan.max_rate": "caps",
-  "loan.index_spread": "index",
-  index: "index",
-  prepaid_finance_charges: "fees",
-  "market.curve": "curve",
-  "market.risk_free_rate": "curve",
-  "market.service_flow": "rent",
-  "market.mean_reversion": "reversion",
-  "market.volatility": "rate_volatility",
-  prepayment: "psa",
-};
-
-export function sourceOf(apiField) {
-  return Object.entries(SOURCES).find(([name]) => `${apiField}.`.startsWith(`${name}.`))?.[1];
-}
-
-/** A refusal by the service, in terms of what was typed. */
-export function reworded({ field, message }) {
-  // The service's advice is about the sum, which nobody typed.
-  if (field === "market.risk_free_rate")
-    return "With the lender’s spread and servicing, this is beyond the rates that can be priced.";
-  const [, tenor] = field.match(/^market\.curve\.\w+\.(.+)$/) ?? [];
-  const text = sentence(message.replace(/^(is|has|must) /, "this $&").replaceAll("_", " "));
-  return tenor ? `${tenor}: ${text}` : text;
-}
-
-const has = (values, names) => names.every((name) => values[name] !== undefined);
-const rounded = (rate) => Number(rate.toFixed(10));
+export const has = (values, names) => names.every((name) => values[name] !== undefined);
+export const rounded = (rate) => Number(rate.toFixed(10));
 
 export const curveIndex = (v) => rounded(yieldAt(v.curve, PRODUCTS[v.product].indexYears));
 
-const basisOf = (v) => (v.index === null ? 0 : rounded(v.index - curveIndex(v)));
-
-export function isIndexOffCurve(v) {
-  return has(v, ["curve", "product", "index"]) && Math.abs(basisOf(v)) > WIDEST_BASIS;
+/** A loan's terms, without the borrower and the rate. */
+export function termsOf(name, v) {
+  const { term: term_months, product, margin, caps, share, payoff } = v;
+  if (!term_months) return null;
+  if (name === "arm") {
+    return has(v, ["product", "margin", "caps", "index"])
+      ? { term_months, product, margin, caps }
+      : null;
+  }
+  const fixed = { term_months, fixed_months: term_months };
+  if (name === "fixed") return fixed;
+  return has(v, ["share", "payoff"]) ? { ...fixed, workout: { share, payoff } } : null;
 }
 
-/** The maturity whose yield is the riskless rate for the fixed-rate loan and the CWM. */
-export const risklessYears = (v) => Math.min(v.term / 12, RISKLESS_YEARS);
-
-function armLoan(v, principal) {
-  const { term, product, rate, margin, caps } = v;
-  return { principal, term_months: term, product, initial_rate: rate, margin, caps };
+/** What is priced, whatever the assumptions. A loan whose own terms are mistyped is left out. */
+export function borrowerAndProducts(v) {
+  if (!has(v, ["principal", "score", "term", "mortgageInsurance"])) return null;
+  const products = Object.keys(LOANS).flatMap((name) => {
+    const loan = termsOf(name, v);
+    if (loan && v.mortgageInsurance) loan.insurance_coverage = standardCoverage(v, name === "arm");
+    return loan ? [{ name, loan }] : [];
+  });
+  const borrower = { principal: v.principal, home_value: v.price, credit_score: v.score };
+  return { borrower, products };
 }
 
-export function armRequest(v) {
-  if (!has(v, [...ARM_TERMS, "principal", "charges", "curve", "index"])) return null;
-  const index = v.index ?? curveIndex(v);
-  return { loan: armLoan(v, v.principal), index, prepaid_finance_charges: v.charges };
+export function ownHousePrices(v) {
+  return has(v, HOUSING) ? { service_flow: v.rent, volatility: v.home_volatility } : null;
 }
 
-/** On an index so high that every reset meets its cap. */
-export function worstCaseRequest(v) {
-  const request = armRequest(v);
-  return request && { ...request, index_path: [HIGHEST_INDEX] };
+/** `set` is the chosen one, or null for the user's own figures. */
+export function offersRequest(v, set) {
+  const priced = borrowerAndProducts(v);
+  const assumptions = set ? storedAssumptions(v, set) : ownAssumptions(v);
+  if (!priced || !assumptions) return null;
+  const request = { ...assumptions, ...priced, steps: stepsFor(v) };
+  const isOffCurve = !set && termsOf("arm", v) && v.index !== null;
+  return isOffCurve ? withBasis(request, v.index - curveIndex(v)) : request;
 }
 
-/** For a principal of 100, so that one job serves every home price and down payment. */
-export function valuationRequest(v) {
-  if (v.set) return storedValuationRequest(v);
-  if (!has(v, [...ARM_TERMS, ...RATE_MODEL])) return null;
-  return { loan: { ...armLoan(v, 100), index_spread: basisOf(v) }, ...valuationAssumptions(v) };
+function storedAssumptions(v, { reference, hasServiceFlow }) {
+  if (hasServiceFlow) return { assumptions: reference };
+  const house_prices = ownHousePrices(v);
+  if (!house_prices) return null;
+  return { assumptions: reference, ...(hasServiceFlow === false && { house_prices }) };
 }
 
-/** A set's models may read the borrower's equity and score, so the home is scaled with the loan. */
-function storedValuationRequest(v) {
-  const scored = needsScore(v.set) ? ["score"] : [];
-  if (!has(v, [...ARM_TERMS, "index", "principal", ...scored])) return null;
-  const loan = {
-    ...armLoan(v, 100),
-    index_spread: basisOf(v),
-    home_value: rounded((100 * v.price) / v.principal),
-    ...(needsScore(v.set) && { credit_score: v.score }),
-  };
-  return { loan, assumptions: referenceTo(v.set) };
+function ownAssumptions(v) {
+  if (!has(v, [...RATE_MODEL, ...HOUSING])) return null;
+  const credit = { model: "score_and_ltv" };
+  return { ...valuationAssumptions(v), credit, house_prices: ownHousePrices(v) };
 }
 
-export const needsScore = (set) => set?.assumptions.credit?.model === "score_and_ltv";
+/** Enough to buy two points. An eighth is worth less where the rate holds for fewer years. */
+function stepsFor(v) {
+  const isBrief = v.term < 180 || PRODUCTS[v.product]?.years < 5;
+  return isBrief ? 12 : 8;
+}
 
-export function ladderRequest(v) {
-  const request = valuationRequest(v);
-  return request && { ...request, solve_for: "initial_rate", target_prices: LADDER_PRICES };
+/** The simulated index then keeps this distance from the curve. */
+export function withBasis(request, basis) {
+  const moved = ({ name, loan }) => ({
+    name,
+    loan: name === "arm" ? { ...loan, index_spread: rounded(basis) } : loan,
+  });
+  return { ...request, products: request.products.map(moved) };
 }
 
 /**
- * The lender's spread and servicing raise the discount rate, as they do for the ARM. They are
- * added to the service flow too, which leaves the drift of house prices where it was.
+ * The lender's spread and servicing raise the discount rate. They are added to the service flow
+ * too, which leaves the drift of house prices where it was.
  */
-export function cwmRequest(v, defaultModel = "closed_form") {
-  if (!has(v, ["price", "principal", "term", ...HOUSING_MODEL])) return null;
-  const riskless = 2 * Math.log1p(yieldAt(v.curve, risklessYears(v)) / 2);
+export function closedFormRequest(v) {
+  if (!has(v, ["principal", "term", "curve", ...LENDERS_COSTS, ...HOUSING])) return null;
+  const riskless = 2 * Math.log1p(yieldAt(v.curve, Math.min(v.term / 12, RISKLESS_YEARS)) / 2);
   const costs = v.spread + v.servicing;
+  const { principal, price, term, share } = v;
   return {
-    loan: { principal: v.principal, home_value: v.price, term_months: v.term },
+    loan: { principal, home_value: price, term_months: term, workout_share: share },
     market: {
       risk_free_rate: rounded(riskless + costs),
       service_flow: rounded(v.rent + costs),
       volatility: v.home_volatility,
     },
-    default_model: defaultModel,
   };
 }
 
-/** The fixed-rate loan as a note, for its APR and its schedule. */
-export function fixedRequest({ loan }, rate, charges) {
-  const { principal, term_months } = loan;
+/** In dollars: paid by the borrower, or if negative a credit. A rung that was not priced has none. */
+export const pointsInDollars = ({ points }, v) => toCents(((points ?? 0) * v.principal) / 100);
+
+/**
+ * A loan at one rung of its ladder, with the index and house prices held. A lender's credit is
+ * not set against the finance charges: that takes a term of the contract, and without one it
+ * would understate the APR.
+ */
+export function heldRequest(name, rung, index, v) {
+  const terms = termsOf(name, v);
+  if (!terms || !has(v, ["principal", "charges", "escrow", "mortgageInsurance"])) return null;
+  const prepaid = toCents(v.charges + Math.max(pointsInDollars(rung, v), 0));
   return {
-    loan: { principal, term_months, fixed_months: term_months, initial_rate: rate },
-    prepaid_finance_charges: charges,
+    loan: { ...terms, principal: v.principal, home_value: v.price, initial_rate: rung.rate },
+    ...(name === "arm" && { index }),
+    ...(v.mortgageInsurance && { mortgage_insurance: v.mortgageInsurance }),
+    prepaid_finance_charges: prepaid,
+    loan_costs: prepaid,
+    escrow: v.escrow ?? 0,
   };
 }
+
+/** Each reset falls all it may, to the margin; or rises all it may. */
+export const armExtremes = (held) => ({
+  lowest: { ...held, index_path: [Math.min(held.index, 0)] },
+  highest: { ...held, index_path: [HIGHEST_INDEX] },
+});
 
 /** House prices hold for up to a year, fall for two, and then stay down or climb back. */
-export function statementRequest(v, months = Math.min(v.term, SCENARIO_MONTHS)) {
-  const request = cwmRequest(v);
-  if (!request || !has(v, ["fall", "recovery"])) return null;
+export function fallRequest(held, v) {
+  if (!held || !has(v, ["fall", "recovery"])) return null;
   const start = Math.min(FALL_STARTS_MONTH, Math.floor(v.term / 10));
   const share = (elapsed, length) => Math.min(Math.max(elapsed / length, 0), 1);
   const level = (month) => {
     const fallen = share(month - start, FALL_MONTHS);
     const sinceLow = month - start - FALL_MONTHS;
     const regained = Number(v.recovery) ? share(sinceLow, 12 * v.recovery) : 0;
-    return rounded(100 * (1 - v.fall * (fallen - regained)));
+    return rounded(1 - v.fall * (fallen - regained));
   };
-  const today = new Date();
-  const series = Array.from({ length: months + 1 }, (_, month) => {
-    const date = new Date(Date.UTC(today.getFullYear(), today.getMonth() + month, 1));
-    return { date: date.toISOString().slice(0, 10), value: level(month) };
-  });
-  return { ...request, origination_date: series[0].date, series };
+  return { ...held, house_index_path: Array.from({ length: v.term }, (_, at) => level(at + 1)) };
+}
+
+/** What is left of the loan that a refinance would repay, taken to have a fixed rate. */
+export function currentLoanRequest(v) {
+  const isInsured = needsInsurance(v);
+  const needed = ["principal", "current_rate", "time_left", "escrow"];
+  if (v.purpose !== "refinance" || !has(v, needed)) return null;
+  if (isInsured && v.current_insurance === undefined) return null;
+  const terms = { term_months: v.time_left, fixed_months: v.time_left };
+  const monthly = isInsured && v.current_insurance;
+  return {
+    loan: { ...terms, principal: v.principal, home_value: v.price, initial_rate: v.current_rate },
+    ...(monthly && { mortgage_insurance: { monthly } }),
+  };
 }

@@ -1,69 +1,52 @@
-// A stored set, in place of the user's own curve, rate model and costs.
+// Which stored set a quote is priced on. Only the list of sets is read: a set's contents are the
+// lender's business.
 
-import { call } from "../common/api.js";
-import { byId, fill } from "../common/dom.js";
-import {
-  lastChosenSet,
-  listSets,
-  offerSets,
-  rememberSet,
-  setPath,
-  setWarnings,
-} from "../common/sets.js";
-import { whenChanged } from "./feed.js";
-import { needsScore } from "./requests.js";
+import { byId } from "../common/dom.js";
+import { SAMPLE, lastChosenSet, offerSets, referenceTo, rememberSet } from "../common/sets.js";
+import { ready, whenChanged } from "./feed.js";
 
-export const REPLACED = ["curve", "rate_volatility", "reversion", "psa", "spread", "servicing"];
+export const LENDERS_COSTS = ["spread", "servicing"];
+export const RATE_MODEL = [
+  ...["curve", "mortgage_rate", "rate_volatility", "reversion", "psa"],
+  ...LENDERS_COSTS,
+];
+export const HOUSING = ["home_volatility", "rent"];
 
 const OWN = "None: my own figures";
 // Kept apart, so that pricing a tape on a set does not change the next quote.
 const KEY = "quote-set";
 
-export const usualSet = () => lastChosenSet(KEY) ?? "";
+/** A set's name, "" for the user's own figures, or null if no choice was made on this device. */
+export const usualChoice = () => lastChosenSet(KEY);
 
-/** `onChoice` hears a set's name, or "". Own figures never wait for the list. */
-export function setUpSets(chosen, onChoice) {
-  const select = byId("stored");
-  offerSets(select, OWN, [], chosen);
-  select.addEventListener("change", () => {
-    const [name] = select.value.split("@");
-    rememberSet(name, KEY);
-    rememberSet(name);
-    onChoice(select.value);
-  });
-  listSets({ onWait() {} }).then(
-    (sets) => offerSets(select, OWN, sets, select.value),
-    () => {},
-  );
+export function rememberChoice(choice) {
+  const [name] = choice.split("@");
+  rememberSet(name, KEY);
+  rememberSet(name);
 }
 
-export function chooseOwnFigures() {
-  if (!byId("stored").value) return;
-  byId("stored").value = "";
-  byId("stored").dispatchEvent(new Event("change"));
+/**
+ * Like a feed. Its value is `{name, reference, hasServiceFlow}`, or null for the user's own
+ * figures, which never wait for the `list`. That tells of a service flow in the latest version
+ * only, so for an earlier one it is null.
+ */
+export function chosenSet(choice, list) {
+  if (choice === "") return ready(null);
+  if (!list.value) return list;
+  choice ??= newestRealSet(list.value)?.name;
+  if (!choice) return ready(null);
+  const [name, version] = choice.split("@");
+  const latest = list.value.find((set) => set.name === name);
+  const reference = latest && !version ? referenceTo(latest) : choice;
+  const isLatest = latest && reference === referenceTo(latest);
+  return ready({ name, reference, hasServiceFlow: isLatest ? latest.has_service_flow : null });
 }
 
-export async function loadSet(reference, options) {
-  const set = await call(setPath(reference), options);
-  if (!set.zero_rates) throw new Error("This set has no curve to quote from. Choose another.");
-  return set;
+function newestRealSet(sets) {
+  const real = sets.filter((set) => set.name !== SAMPLE);
+  return real.sort((a, b) => Date.parse(b.stored_at) - Date.parse(a.stored_at))[0];
 }
 
-/** The own figures as read, less those that a set replaces, and with its own once it has come. */
-export function withSet({ values, errors }, set) {
-  const kept = (all) =>
-    Object.fromEntries(Object.entries(all).filter(([name]) => !REPLACED.includes(name)));
-  const stored = set && {
-    set,
-    curve: { zero_rates: set.zero_rates },
-    spread: set.assumptions.spread ?? 0,
-    servicing: set.assumptions.servicing_fee ?? 0,
-  };
-  return { values: { ...kept(values), ...stored }, errors: kept(errors) };
-}
-
-export const showSet = whenChanged((isChosen, set) => {
-  for (const name of REPLACED) byId(name).closest(".field, fieldset").hidden = isChosen;
-  byId("score").closest(".field").hidden = !needsScore(set);
-  fill(byId("set-warnings"), setWarnings(set));
-});
+export const showChoice = whenChanged((choice, sets) =>
+  offerSets(byId("stored"), OWN, sets ?? [], choice),
+);

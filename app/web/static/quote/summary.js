@@ -1,46 +1,129 @@
-// The quote in words: its heading, what a screen reader hears, and the printed assumptions.
+// The quote in words: its heading, its warnings, what it rests on, and what a screen reader hears.
 
-import { byId, setText } from "../common/dom.js";
-import { dollars, exactDollars, period, shortPercent } from "../common/format.js";
-import { yieldAt } from "../common/market.js";
-import { curveIndex, risklessYears } from "./requests.js";
+import { byId, el, fill, setText } from "../common/dom.js";
+import { day, dollars, exactDollars, period, sentence, shortPercent } from "../common/format.js";
+import { curveAge, stillExamples } from "../common/market.js";
+import { describeSet } from "../common/sets.js";
+import { whenChanged } from "./feed.js";
+import { LOANS, RECOVERIES } from "./fields.js";
+import { wholePayment } from "./figures.js";
+import { loanToValue, needsInsurance } from "./insurance.js";
+import { HOUSING } from "./stored.js";
 
-export function showSummary({ fixed, arm, cwm }, v) {
+const HIGHEST_AGENCY_LTV = 0.97;
+const EXAMPLES = "These rates rest on example figures, not today’s market, and cannot be offered.";
+
+/** `own` is the user's own market figures, as text. */
+export function showSummary({ sheet, outage }, schedules, own, v) {
   const isKnown = v.principal && v.term;
-  setText(
-    byId("headline"),
-    isKnown ? `${exactDollars(v.principal)} over ${period(v.term)}` : "Your quote",
+  const headline = isKnown ? `${exactDollars(v.principal)} over ${period(v.term)}` : "Your quote";
+  setText(byId("headline"), headline);
+  setText(byId("subline"), isKnown ? borrower(v) : "Check the marked field to see the figures.");
+  const warnings = [
+    outage && closedFormWarning(outage),
+    ...(sheet.value ? [...ofRates(sheet.value, own), ...ofBorrower(v)] : []),
+  ];
+  showWarnings(JSON.stringify(warnings.filter(Boolean)));
+  byId("price-here").hidden = sheet.value?.source !== "link";
+  setText(byId("basis"), sheet.value ? basis(sheet.value, own, v) : "");
+  setText(byId("assumed"), sheet.value ? assumed(sheet.value, schedules, v) : "");
+  const isReady = Object.keys(LOANS).every((name) => schedules[name].value);
+  setText(byId("spoken"), isReady ? spoken(schedules, v) : "");
+}
+
+const showWarnings = whenChanged((json) => {
+  const lines = JSON.parse(json).map((text) => el("p", text));
+  fill(byId("warnings"), lines.length > 0 && el("div.notice.warn.stack.snug", lines));
+});
+
+function borrower(v) {
+  return [
+    v.purpose === "refinance" && "Refinance",
+    `${exactDollars(v.price)} home`,
+    v.purpose !== "refinance" && `${exactDollars(v.downPayment)} down`,
+    `${shortPercent(loanToValue(v), 2)} loan-to-value`,
+    v.score && `credit score ${v.score}`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}
+
+function closedFormWarning(outage) {
+  return (
+    `Closed-form quotes, not offers. ${sentence(outage)} Until it is back, these are a simpler` +
+    " model’s fair rates on the figures under Market assumptions. They use no stored set, and" +
+    " leave out points, refinancing, the credit score and the payoff rule."
   );
-  setText(byId("subline"), isKnown ? purchase(v) : "Check the marked field to see the figures.");
-  const isReady = fixed.value && arm.value && cwm.value;
-  setText(byId("spoken"), isReady ? spoken(fixed.value, arm.value, cwm.value.cwm) : "");
-  setText(byId("assumed"), isReady ? assumed(v) : "");
 }
 
-function purchase({ price, downPayment, principal }) {
-  const ratio = shortPercent(principal / price, 2);
-  return `${exactDollars(price)} home · ${exactDollars(downPayment)} down · ${ratio} loan-to-value`;
+/** Of rates that use no stored set: a set has its own warnings. */
+export function restsOnExamples({ source, request, hasExamples }, own) {
+  if (source === "link") return hasExamples;
+  return !request?.assumptions && stillExamples(own).length > 0;
 }
 
-function spoken(...quotes) {
-  const [fixed, arm, cwm] = quotes.map((quote) => dollars(quote.monthly_payment));
-  return `A month: fixed-rate ${fixed}, ARM ${arm}, CWM ${cwm}.`;
+function ofRates(sheet, own) {
+  const { source, job, request, date } = sheet;
+  const hasExampleHousing =
+    request?.assumptions &&
+    request.house_prices &&
+    stillExamples(own).some((name) => HOUSING.includes(name));
+  return [
+    source === "link" &&
+      `These rates and points came with the link, as quoted on ${day(date)}, and were not priced` +
+        " here. Changing the loan prices it afresh on this device’s assumptions.",
+    restsOnExamples(sheet, own) && EXAMPLES,
+    ...(job?.result.warnings ?? []),
+    hasExampleHousing && "The housing figures that price the CWM are examples.",
+    job?.result.converged === false && "The points did not reach their usual precision.",
+  ];
 }
 
-function assumed(v) {
-  const rates = {
-    index: v.index ?? curveIndex(v),
-    margin: v.margin,
-    [v.set ? "riskless yield" : "Treasury yield"]: yieldAt(v.curve, risklessYears(v)),
-    "rate volatility": v.rate_volatility,
-    "mean reversion": v.reversion,
-    "lender’s spread": v.spread,
-    servicing: v.servicing,
-    "house volatility": v.home_volatility,
-    "net rental yield": v.rent,
-  };
-  const known = Object.entries(rates).filter(([, rate]) => rate !== undefined);
-  const list = known.map(([name, rate]) => `${name} ${shortPercent(rate, 3)}`).join(", ");
+function ofBorrower(v) {
+  const isUninsured = needsInsurance(v) && v.mortgageInsurance === null;
+  return [
+    loanToValue(v) > HIGHEST_AGENCY_LTV && "Few conventional lenders go above 97% loan-to-value.",
+    isUninsured && "Above 80% loan-to-value there is usually mortgage insurance. None is counted.",
+  ];
+}
+
+function basis({ source, job, request }, own, v) {
+  if (source === "link") return "";
+  const precision = job ? ` ${pointsPrecision(job.result.offers, v)}` : "";
+  if (request?.assumptions) {
+    return `It uses the stored set ${describeSet(job.assumptions)}.${precision}`;
+  }
+  if (stillExamples(own).includes("curve")) return `It uses an example curve.${precision}`;
+  return `It uses the Treasury curve ${curveAge(own) ?? "as entered"}.${precision}`;
+}
+
+/** Two standard errors of the least certain rung, rounded up. */
+function pointsPrecision(offers, v) {
+  const errors = offers.flatMap(({ rates }) => rates.map(({ price }) => price.std_error));
+  const amount = 10 * Math.ceil((2 * Math.max(0, ...errors) * v.principal) / 1000);
+  return amount
+    ? `Points are simulated, and sampling may move them by up to ${dollars(amount)}.`
+    : "";
+}
+
+function spoken(schedules, v) {
+  const each = ([name, { title }]) =>
+    `${title} ${dollars(wholePayment(schedules[name].value.held, v))}`;
+  return `A month: ${Object.entries(LOANS).map(each).join(", ")}.`;
+}
+
+/** The inputs that paper would otherwise lose. */
+function assumed({ index }, { arm, fall, current }, v) {
   const today = new Date().toLocaleDateString("en-US", { dateStyle: "long" });
-  return `Prepared on ${today}. Assumed: ${list}${v.psa === undefined ? "" : `, ${v.psa} PSA`}.`;
+  const premium = v.mortgageInsurance?.annual_rate;
+  return [
+    `Prepared on ${today}.`,
+    current.value &&
+      `Current loan: ${shortPercent(v.current_rate)} fixed, with ${period(v.time_left)} left.`,
+    premium && `Mortgage insurance: ${shortPercent(premium)} a year.`,
+    arm.value && `ARM: index ${shortPercent(index, 3)}, margin ${shortPercent(v.margin)}.`,
+    fall.value && `After the fall: ${RECOVERIES[v.recovery].toLowerCase()}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }

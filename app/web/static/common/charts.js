@@ -99,6 +99,7 @@ export class Chart {
   #legend = el("ul.legend");
   #wait = el("div.plot-wait", working("Drawing the chart…"));
   #wanted = null;
+  #turn = 0;
   #width = 0;
   #height = 0;
 
@@ -120,7 +121,9 @@ export class Chart {
   }
 
   async #render() {
+    const mine = ++this.#turn;
     await plotly();
+    if (mine !== this.#turn) return;
     [this.#width, this.#height] = [this.#plot.clientWidth, this.#plot.clientHeight];
     if (this.#width) this.#paint(this.#width, this.#height);
   }

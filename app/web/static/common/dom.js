@@ -27,6 +27,12 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
+/** Keeps an element's room while it is empty, so that the page does not jump under the pointer. */
+export function holdHeight(element, isHeld) {
+  if (!isHeld) element.style.minHeight = "";
+  else element.style.minHeight ||= `${element.offsetHeight}px`;
+}
+
 export function button(label, onclick, style = "") {
   return el(`button.button${style}`, { type: "button", onclick }, label);
 }

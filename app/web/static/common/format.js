@@ -16,10 +16,16 @@ export function number(value, digits = 0, fewest = digits) {
 
 export const dollars = (value, digits = 0) => number(value, digits).replace(/^−?/, "$&$$");
 
+/** For a sentence, where a line could otherwise break after the minus sign. */
+export const unbrokenDollars = (value) => dollars(value).replace("−", "−\u2060");
+
 /** With cents only where there are some. */
 export const exactDollars = (value) => dollars(value, Math.round(value * 100) % 100 ? 2 : 0);
 
 export const percent = (fraction, digits = 3) => `${number(100 * fraction, digits)}%`;
+
+/** To an eighth at least, and with any further digits that it has. */
+export const noteRate = (fraction) => `${number(100 * fraction, 6, 3)}%`;
 
 /** Without trailing zeros. */
 export const shortPercent = (fraction, digits = 4) => `${number(100 * fraction, digits, 0)}%`;

@@ -10,6 +10,8 @@ const A_YEAR = { D: 365, W: 365 / 7, M: 12, Y: 1 };
 const ZERO_RATES = "zero_";
 export const CURVE_DATE = "curve_date";
 const SET_ON = "set_";
+const FRESH_DAYS = 4;
+const MS_A_DAY = 86_400_000;
 const MORTGAGE_RATE_OVER_10Y = 0.02;
 
 export const readYield = (text) => readPercent(text, -0.1, 0.4);
@@ -62,6 +64,12 @@ export function curveAge(set) {
   const date = set[CURVE_DATE]?.replace(SET_ON, "");
   if (Number.isNaN(Date.parse(date))) return null;
   return `${date === set[CURVE_DATE] ? "of" : "set on"} ${day(date)}`;
+}
+
+/** Whether the curve is older than a stored set may be without a warning. */
+export function isCurveStale(set) {
+  const days = (Date.now() - Date.parse(set[CURVE_DATE]?.replace(SET_ON, ""))) / MS_A_DAY;
+  return Math.floor(days) > FRESH_DAYS;
 }
 
 export function marketIn(entries) {

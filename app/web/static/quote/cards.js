@@ -1,11 +1,10 @@
 // A loan's card: its figures, the choice of its rate, and its download.
 
-import { action, button, byId, el, fill, setText } from "../common/dom.js";
-import { NONE, dollars, number, period } from "../common/format.js";
+import { action, button, byId, el, fill, holdHeight, setText } from "../common/dom.js";
+import { NONE, noteRate, number, period, shortPercent } from "../common/format.js";
 import { LOANS } from "./fields.js";
 import { rungAt } from "./rates.js";
 import { holdUp } from "./refusals.js";
-import { pointsInDollars } from "./requests.js";
 
 const ROWS = {
   payment: "Monthly payment",
@@ -71,6 +70,7 @@ export class Card {
     this.#rows.saving.hidden = v.purpose !== "refinance";
     for (const [row, { children }] of Object.entries(this.#rows)) {
       const [value = NONE, ...remarks] = figures?.[row] || [];
+      holdHeight(children[2], state === "loading");
       fill(children[1], value);
       fill(
         children[2],
@@ -81,9 +81,9 @@ export class Card {
   }
 
   /** `ladder` is undefined while there is none, and `rate` while the typed one cannot be read. */
-  showLadder(ladder, rate, v) {
+  showLadder(ladder, rate) {
     const priced = ladder?.rungs.filter((rung) => rung.points !== null) ?? [];
-    const options = priced.map((rung) => [rateText(rung), rungLabel(rung, v)]);
+    const options = priced.map((rung) => [rateText(rung), rungLabel(rung)]);
     const chosen = ladder && rate !== null && priced.includes(rungAt(ladder, rate));
     if (rate !== null && !chosen) options.unshift(["typed", "As typed"]);
     options.unshift(["", "Nearest par"]);
@@ -98,10 +98,9 @@ export class Card {
   }
 }
 
-const rateText = ({ rate }) => `${number(100 * rate, 6, 0)}%`;
+const rateText = ({ rate }) => shortPercent(rate, 8);
 
-function rungLabel(rung, v) {
-  const amount = pointsInDollars(rung, v);
-  const closing = `${amount < 0 ? "credit" : "pay"} ${dollars(Math.abs(amount))}`;
-  return `${number(100 * rung.rate, 6, 3)}% · ${closing} (${number(rung.points, 2)} pts)`;
+function rungLabel({ rate, points }) {
+  const closing = `${points < 0 ? "credit" : "pay"} ${number(Math.abs(points), 2)} pts`;
+  return `${noteRate(rate)} · ${closing}`;
 }

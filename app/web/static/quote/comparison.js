@@ -1,6 +1,6 @@
 // What each loan costs over the years that the borrower stays, part by part.
 
-import { byId, el, fill, setText, skeleton } from "../common/dom.js";
+import { byId, el, fill, holdHeight, setText, skeleton } from "../common/dom.js";
 import { dollars, period, shortPercent } from "../common/format.js";
 import { table } from "../common/tables.js";
 import { costOfStay, costOver } from "./costs.js";
@@ -15,6 +15,7 @@ export function showComparison(schedules, v) {
   setText(byId("costs-title"), v.stay ? `Cost over ${period(v.stay)}` : "Cost over the years");
   byId("costs").dataset.state = isLoading ? "loading" : rows.length ? "ready" : "idle";
   const reason = isLoading ? "" : holdUp(slowest(...feeds)) || "Check the marked field.";
+  holdHeight(byId("costs-table"), isLoading);
   draw(JSON.stringify(rows), reason);
 }
 

@@ -5,10 +5,12 @@ import {
   counted,
   dollars,
   exactDollars,
+  noteRate,
   number,
   percent,
   period,
   shortPercent,
+  unbrokenDollars,
 } from "../common/format.js";
 import { costOfStay, costOver, dearestMonth, monthsToRecoup, paidIn, tradeOff } from "./costs.js";
 import { PRODUCTS } from "./fields.js";
@@ -57,10 +59,10 @@ function payment(name, held, v) {
 }
 
 function rate(name, { rung, par }, sheet, v) {
-  const isFair = rung.points === null && rung.rate === par?.rate;
+  const isFair = name !== "arm" && rung.rate === par?.rate;
   const isOnOwnHousing = sheet.request?.assumptions && sheet.request.house_prices;
   return [
-    `${number(100 * rung.rate, 6, 3)}%`,
+    noteRate(rung.rate),
     name === "arm" && `${v.product} with ${v.caps} caps`,
     name === "cwm" && workout(v),
     rung.points === null &&
@@ -102,7 +104,7 @@ function breakEven(loan, v) {
   return [
     `Against ${percent(loan.par.rate)}: ${closing} at closing, ${month} a month`,
     isTradeOff &&
-      el("strong", `Break-even: ${after(inPayments)} in payments, ${after(inCost)} in cost`),
+      el("strong", `Break-even: ${after(inPayments)} by payments, ${after(inCost)} by cost`),
   ];
 }
 
@@ -133,7 +135,7 @@ function highest(name, loan, v) {
 }
 
 function cost(name, [held, least, most], v) {
-  const fall = () => `${dollars(least)} after a fall of ${shortPercent(v.fall)}`;
+  const fall = () => `${unbrokenDollars(least)} after a fall of ${shortPercent(v.fall)}`;
   return [
     dollars(held),
     name === "fixed" && "Whatever rates and house prices do",
@@ -143,7 +145,7 @@ function cost(name, [held, least, most], v) {
 }
 
 const ifHeld = (low, high) =>
-  `If the index holds; the note allows ${dollars(low)} to ${dollars(high)}`;
+  `If the index holds; the note allows ${unbrokenDollars(low)} to ${unbrokenDollars(high)}`;
 
 function saving(name, loan, [held, least, most], current, v) {
   const before = costOver(current, v.stay).cost;
@@ -151,9 +153,10 @@ function saving(name, loan, [held, least, most], current, v) {
   const hasOutlay = pointsInDollars(loan.rung, v) + v.charges > 0;
   const months = before > held && hasOutlay && monthsToRecoup(loan, current, v);
   return [
-    before >= held ? dollars(before - held) : caution(`Costs ${dollars(held - before)} more`),
+    before >= held ? dollars(before - held) : caution(`${dollars(held - before)} loss`),
     `The payment starts ${dollars(Math.abs(monthly), 2)} ${monthly > 0 ? "higher" : "lower"}`,
     months && `Closing costs are earned back in ${counted(months, "month")}`,
     name === "arm" && least !== most && ifHeld(before - most, before - least),
+    name === "cwm" && "If house prices hold",
   ];
 }

@@ -41,15 +41,15 @@ function assumptionsIn(query) {
  * costs cannot be shared, so the rates and points that they gave go in their place; until there
  * are any, this is null.
  */
-export function sharedBasis({ market, reference, sheet, hasExamples }, v) {
+export function sharedBasis({ market, reference, sheet, isDoubtful }, v) {
   const figures = (given) => (Object.keys(given).length ? given : { market: "example" });
-  if (sheet?.source === "link") return sheetParameters(sheet, hasExamples, v);
+  if (sheet?.source === "link") return sheetParameters(sheet, isDoubtful, v);
   if (reference) {
     const beside = only(market, (name) => !OF_THE_CURVE.includes(name));
     return { ...figures(beside), assumptions: reference };
   }
   if (!LENDERS_COSTS.some((name) => name in market)) return figures(market);
-  return sheet ? sheetParameters(sheet, hasExamples, v) : null;
+  return sheet ? sheetParameters(sheet, isDoubtful, v) : null;
 }
 
 /** `state` is what `quoteInAddress` gives back on a reload. */
@@ -65,21 +65,22 @@ export function putQuoteInAddress(loan, unused, basis, state) {
 }
 
 /** Each loan has the rung nearest par and then the chosen one, as `rate_points`. */
-function sheetParameters({ ladders, index, date }, hasExamples, v) {
+function sheetParameters({ ladders, index, date }, isDoubtful, v) {
   const text = ({ rate, points }) => `${rate.toFixed(8).replace(/\.?0+$/, "")}_${points ?? ""}`;
   const quoted = Object.entries(ladders).map(([name, ladder]) => {
     const rungs = [ladder.par, rungAt(ladder, v[LOANS[name].rateField])].filter(Boolean);
     return [`quoted_${name}`, [...new Set(rungs.map(text))].join()];
   });
   return {
-    quoted_on: date ?? new Date().toLocaleDateString("en-CA"),
     ...Object.fromEntries(quoted),
     ...(index !== null && { quoted_index: index }),
-    ...(hasExamples && { quoted_examples: "yes" }),
+    ...(isDoubtful && { quoted_doubtful: "yes" }),
+    // Last, so that a link that was cut short has no rates at all.
+    quoted_on: date ?? new Date().toLocaleDateString("en-CA"),
   };
 }
 
-/** A loan whose rungs cannot be read, as in a link that was cut short, has none. */
+/** A loan whose rungs cannot be read has none. */
 function sheetIn(query) {
   const date = query.get("quoted_on");
   if (!/^\d{4}-\d\d-\d\d$/.test(date) || Number.isNaN(Date.parse(date))) return null;
@@ -96,6 +97,6 @@ function sheetIn(query) {
     ladders: Object.fromEntries(Object.keys(LOANS).map(ladder)),
     index: Number.isFinite(index) ? index : null,
     date,
-    hasExamples: query.has("quoted_examples"),
+    isDoubtful: query.has("quoted_doubtful"),
   };
 }

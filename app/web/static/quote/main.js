@@ -32,7 +32,7 @@ import {
   showChoice,
   usualChoice,
 } from "./stored.js";
-import { restsOnExamples, showSummary } from "./summary.js";
+import { doubtsOf, showSummary } from "./summary.js";
 
 const SETTLE_MS = 300;
 
@@ -120,7 +120,7 @@ function refresh() {
   for (const [name, card] of cards) {
     const feed = loans[name];
     card.show(feed, feed.value && figuresOf(name, feed.value, context, v), v);
-    card.showLadder(choices?.[name], v[LOANS[name].rateField], v);
+    card.showLadder(choices?.[name], v[LOANS[name].rateField]);
   }
   showSummary(priced, loans, market, v);
   showComparison(loans, v);
@@ -148,9 +148,9 @@ function isBorrowed() {
 function keepAddress() {
   const { v, unused, sheet, set } = shown;
   const reference = set.value?.reference ?? choice;
-  const hasExamples = sheet && restsOnExamples(sheet, market);
+  const isDoubtful = sheet && doubtsOf(sheet, market).length > 0;
   const isKnown = sheet || set.state === "ready" || reference;
-  const basis = isKnown && sharedBasis({ market, reference, sheet, hasExamples }, v);
+  const basis = isKnown && sharedBasis({ market, reference, sheet, isDoubtful }, v);
   putQuoteInAddress(loan, unused, basis, {
     market: isBorrowed() ? market : null,
     choice: reference,

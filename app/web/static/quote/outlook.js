@@ -1,14 +1,14 @@
 // The charts: where the ARM's payment could go, and the CWM under a fall in house prices.
 
 import { COLOURS, Chart, line } from "../common/charts.js";
-import { byId, setText } from "../common/dom.js";
-import { dollars, period, shortPercent } from "../common/format.js";
+import { byId, holdHeight, setText } from "../common/dom.js";
+import { dollars, period, shortPercent, unbrokenDollars } from "../common/format.js";
 import { regularPayments } from "./costs.js";
 import { whenChanged } from "./feed.js";
 import { holdUp } from "./refusals.js";
 import { FALL_MONTHS } from "./requests.js";
 
-const PAPER_HEIGHT = 150;
+const PAPER_HEIGHT = 160;
 const SCENARIO_MONTHS = 180;
 const MONEY = { tickformat: "$,.0f" };
 
@@ -25,15 +25,16 @@ function mounted(id, title, paperWidth, options) {
   return chart;
 }
 
-const armChart = mounted("arm-chart", "The ARM’s principal and interest over time", 1100, {
+const armChart = mounted("arm-chart", "The ARM’s principal and interest over time", 360, {
   showTitle: false,
 });
-const paymentChart = mounted("payment-chart", "Principal and interest", 540);
-const equityChart = mounted("equity-chart", "Equity in the home", 540);
+const paymentChart = mounted("payment-chart", "Principal and interest", 360);
+const equityChart = mounted("equity-chart", "Equity in the home", 360);
 
 /** Returns whether the section has its answer. If it is held up, its story says why. */
 function settle(name, feed, story) {
   byId(`${name}-outlook`).dataset.state = feed.state;
+  holdHeight(byId(`${name}-story`), feed.state === "loading");
   setText(byId(`${name}-story`), feed.value ? story(feed.value) : holdUp(feed));
   return Boolean(feed.value);
 }
@@ -79,7 +80,8 @@ function cwmStory({ schedule }, fixed, v) {
   if (low.house_index === 1) return "With no fall, the CWM’s payment stays at its most.";
   const plain = fixed?.schedule[low.month - 1];
   const both = (figure, whose = "") =>
-    dollars(figure(low)) + (plain ? ` against ${whose}${dollars(figure(plain))}` : "");
+    unbrokenDollars(figure(low)) +
+    (plain ? ` against ${whose}${unbrokenDollars(figure(plain))}` : "");
   const isWhole = 1 - low.house_index > v.fall - 1e-6;
   const pace = isWhole ? ` over ${period(FALL_MONTHS)}` : "";
   return (

@@ -1,8 +1,8 @@
 // The quote in words: its heading, its warnings, what it rests on, and what a screen reader hears.
 
-import { byId, el, fill, setText } from "../common/dom.js";
+import { byId, el, fill, holdHeight, setText } from "../common/dom.js";
 import { day, dollars, exactDollars, period, sentence, shortPercent } from "../common/format.js";
-import { curveAge, stillExamples } from "../common/market.js";
+import { curveAge, isCurveStale, stillExamples } from "../common/market.js";
 import { describeSet } from "../common/sets.js";
 import { whenChanged } from "./feed.js";
 import { LOANS, RECOVERIES } from "./fields.js";
@@ -11,7 +11,10 @@ import { loanToValue, needsInsurance } from "./insurance.js";
 import { HOUSING } from "./stored.js";
 
 const HIGHEST_AGENCY_LTV = 0.97;
-const EXAMPLES = "These rates rest on example figures, not today’s market, and cannot be offered.";
+const EXAMPLE_MARKET = "These rates rest on an example market, not today’s, and cannot be offered.";
+const SOME_EXAMPLES = "Some of the market assumptions behind these rates are still examples.";
+const DOUBTFUL_LINK =
+  "They were quoted with a warning, such as of example figures or an old market. Ask the sender.";
 
 /** `own` is the user's own market figures, as text. */
 export function showSummary({ sheet, outage }, schedules, own, v) {
@@ -21,10 +24,14 @@ export function showSummary({ sheet, outage }, schedules, own, v) {
   setText(byId("subline"), isKnown ? borrower(v) : "Check the marked field to see the figures.");
   const warnings = [
     outage && closedFormWarning(outage),
-    ...(sheet.value ? [...ofRates(sheet.value, own), ...ofBorrower(v)] : []),
+    sheet.value?.source === "link" && linkWarning(sheet.value),
+    ...(sheet.value ? [...doubtsOf(sheet.value, own), ...ofBorrower(v)] : []),
   ];
-  showWarnings(JSON.stringify(warnings.filter(Boolean)));
+  const isLoading = sheet.state === "loading";
+  // Warnings stay while rates load: most will hold again, and the cards would jump without them.
+  if (!isLoading) showWarnings(JSON.stringify(warnings.filter(Boolean)));
   byId("price-here").hidden = sheet.value?.source !== "link";
+  holdHeight(byId("basis").parentElement, isLoading);
   setText(byId("basis"), sheet.value ? basis(sheet.value, own, v) : "");
   setText(byId("assumed"), sheet.value ? assumed(sheet.value, schedules, v) : "");
   const isReady = Object.keys(LOANS).every((name) => schedules[name].value);
@@ -56,27 +63,32 @@ function closedFormWarning(outage) {
   );
 }
 
-/** Of rates that use no stored set: a set has its own warnings. */
-export function restsOnExamples({ source, request, hasExamples }, own) {
-  if (source === "link") return hasExamples;
-  return !request?.assumptions && stillExamples(own).length > 0;
+/** Whatever makes a sheet's rates unfit to offer as they are. */
+export function doubtsOf({ source, job, request, isDoubtful }, own) {
+  if (source === "link") return isDoubtful ? [DOUBTFUL_LINK] : [];
+  const examples = stillExamples(own);
+  const hasExampleHousing =
+    request?.house_prices && examples.some((name) => HOUSING.includes(name));
+  const ofOwn = [
+    examples.length > 0 && (examples.includes("curve") ? EXAMPLE_MARKET : SOME_EXAMPLES),
+    isCurveStale(own) &&
+      `The curve is that ${curveAge(own)}. Load today’s before offering these rates.`,
+  ];
+  return [
+    ...(request?.assumptions ? [] : ofOwn),
+    ...(job?.result.warnings ?? []),
+    request?.assumptions &&
+      hasExampleHousing &&
+      "The housing figures that price the CWM are examples.",
+    job?.result.converged === false && "The points did not reach their usual precision.",
+  ].filter(Boolean);
 }
 
-function ofRates(sheet, own) {
-  const { source, job, request, date } = sheet;
-  const hasExampleHousing =
-    request?.assumptions &&
-    request.house_prices &&
-    stillExamples(own).some((name) => HOUSING.includes(name));
-  return [
-    source === "link" &&
-      `These rates and points came with the link, as quoted on ${day(date)}, and were not priced` +
-        " here. Changing the loan prices it afresh on this device’s assumptions.",
-    restsOnExamples(sheet, own) && EXAMPLES,
-    ...(job?.result.warnings ?? []),
-    hasExampleHousing && "The housing figures that price the CWM are examples.",
-    job?.result.converged === false && "The points did not reach their usual precision.",
-  ];
+function linkWarning({ date }) {
+  return (
+    `These rates and points came with the link, as quoted on ${day(date)}, and were not priced` +
+    " here. Changing the loan prices it afresh on this device’s assumptions."
+  );
 }
 
 function ofBorrower(v) {
@@ -102,7 +114,7 @@ function pointsPrecision(offers, v) {
   const errors = offers.flatMap(({ rates }) => rates.map(({ price }) => price.std_error));
   const amount = 10 * Math.ceil((2 * Math.max(0, ...errors) * v.principal) / 1000);
   return amount
-    ? `Points are simulated, and sampling may move them by up to ${dollars(amount)}.`
+    ? `Points are simulated, and sampling may move them by about ${dollars(amount)}.`
     : "";
 }
 

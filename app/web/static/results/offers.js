@@ -1,12 +1,12 @@
 // Several products for one borrower: each one's par rate, and its ladder of rates and points.
 
 import { chart, curve } from "../common/charts.js";
-import { UNITS, number, shortPercent } from "../common/format.js";
+import { UNITS, noteRate, number, shortPercent } from "../common/format.js";
 import { estimate, table, tiles } from "../common/tables.js";
 import { PERCENT, PLAIN, card, colourOf, figureColumn, pluck } from "./parts.js";
 
 const COLUMNS = [
-  ["Rate", ({ rate }) => `${number(100 * rate, 6, 3)}%`],
+  ["Rate", ({ rate }) => noteRate(rate)],
   figureColumn("Price", "price"),
   ["Points", ({ points }) => number(points, 3)],
   ["Principal and interest", ({ monthly_payment }) => number(monthly_payment, 2)],

@@ -207,6 +207,10 @@ def test_every_kind_has_a_drawing_and_an_unknown_kind_is_still_readable(visitor,
         assert ("before it converged" in texts[name]) == (result.get("converged") is False)
     assert all(results[name]["warnings"] for name in ("default-premium", "arm-margin"))
     assert "before it converged" in texts["arm-solve"]
+    assert f"{results['cwm-valuation']['workout_option']['value']:.2f} ±" in texts["cwm-valuation"]
+    for each in results["offers"]["offers"]:
+        assert f"{each['name']}{each['par_rate']['value']:.3%}" in texts["offers"]
+        assert f"{each['rates'][0]['points']:.3f}" in texts["offers"]
     assert "Key rate durations" in texts["arm-risk"]
     assert texts["arm-cap-cost"].count("<b>a") == 2, "in the chart and in the table"
     assert f"{results['arm-margin']['margin']['value']:.3%}" in texts["arm-margin"]
@@ -215,6 +219,25 @@ def test_every_kind_has_a_drawing_and_an_unknown_kind_is_still_readable(visitor,
     draw(page, "not-yet-invented", unknown)
     expect(page.get_by_role("row", name="Fair fee")).to_contain_text("1.25 ± 0.01")
     expect(page.get_by_role("rowheader", name=MARKUP)).to_be_visible()
+
+
+def test_a_workouts_value_is_shown_in_sweeps_risk_and_tapes(visitor, service):
+    request = next(iter(JOB_KINDS["cwm-valuation"].examples.values()))
+    request = changed(request, simulation={"paths": 32})
+    assumptions = {name: given for name, given in request.items() if name != "loan"}
+    requests = {
+        "arm-sweep": request | {"vary": {"initial_rate": [0.06, 0.07]}},
+        "arm-risk": request,
+        "portfolio": assumptions | {"loans": [request["loan"] | {"id": "A"}]},
+    }
+    page = visitor.open("/dashboard")
+    for kind, each in requests.items():
+        job = service.ended(service.submit(each, kind).json()["id"])
+        figures = job["result"].get("points", [job["result"].get("total", job["result"])])[0]
+        go(page, f"/dashboard?job={job['id']}")
+        expect(page.locator("#job-result")).to_contain_text("Workout option")
+        option = figures["workout_option"]["value"]
+        expect(page.locator("#job-result")).to_contain_text(f"{option:.2f} ±")
 
 
 def test_cash_flows_are_drawn_and_downloaded_whatever_figures_are_named(visitor, service):

@@ -1,24 +1,20 @@
-"""The Market page, and a stored set on the other two. The quotes here are made up."""
+"""The Market page, and a stored set on the dashboard. The quotes here are made up."""
 
-import math
 import re
-import uuid
 
 import pytest
 from playwright.sync_api import expect
 
 from app.catalogue.kinds import JOB_KINDS
-from tests.support.service import Service
+from tests.support.service import run_command
+from tests.web.quoting import CURVE, new_name, store
 from tests.web.test_dashboard import TAPE, job_id
-from tests.web.test_quoting_screen import CURVE, expect_arm_payment, figures
 from tests.web.visit import (
     PHONE,
-    Visitor,
     check_usable,
     csv_file,
     field,
     go,
-    offer,
     press,
     wait_for_charts,
 )
@@ -46,26 +42,7 @@ PAR_LOAN |= {"term_months": 360, "fixed_months": 360, "initial_rate": 0.063}
 
 @pytest.fixture
 def name():
-    return f"desk-{uuid.uuid4().hex[:6]}"
-
-
-def store(service, name, rate=0.04, **changes):
-    curve = {"zero_rates": {"1Y": rate, "30Y": rate}}
-    assumptions = {
-        "market": {
-            "model": "hull_white",
-            "curve": curve,
-            "mean_reversion": 0.03,
-            "volatility": 0.01,
-        },
-        "prepayment": {"model": "refinancing", "mortgage_rate": 0.06},
-        "spread": 0.012,
-        "servicing_fee": 0.003,
-        "market_date": "2024-03-01",
-    }
-    response = service.http.put(f"/v1/assumptions/{name}", json=assumptions | changes)
-    assert response.is_success, response.text
-    return response.json()
+    return new_name()
 
 
 def fill_form(page, name, curve_name="sofr_2024-03-01.csv"):
@@ -128,6 +105,47 @@ def test_a_new_version_keeps_the_earlier_models_and_takes_what_is_typed(visitor,
     expect(page.locator("#set h2")).to_contain_text("version 1")
 
 
+def test_the_default_and_housing_models_are_loaded_as_the_command_loads_them(
+    visitor, service, name, tmp_path
+):
+    by_command = new_name()
+    for each in (name, by_command):
+        store(service, each, house_prices={"first_years": [-0.05], "home_volatility": 0.12})
+    page = visitor.open("/market")
+    fill_form(page, name)
+    field(page, "Default model").select_option("score_and_ltv")
+    field(page, "Service flow").fill("3.5")
+    field(page, "House price volatility").fill("8")
+    press(page, "Calibrate")
+    press(page, f"Store as {name}")
+    expect(page.locator("#set .tiles")).to_contain_text("Service flow3.5%")
+
+    files = {"curve": "sofr_2024-03-01.csv", "swaptions": "vols.csv"}
+    (tmp_path / files["curve"]).write_text(SOFR)
+    (tmp_path / files["swaptions"]).write_text(SWAPTIONS)
+    options = {"url": service.url, **files, "mortgage-rate": "6.3%", "credit": "score_and_ltv"}
+    options |= {"service-flow": "3.5%", "house-volatility": "8%"}
+    flags = [f"--{option}={given}" for option, given in options.items()]
+    done = run_command("market", "load", by_command, "--allow-rejected", *flags, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+
+    def stored(each):
+        return service.http.get(f"/v1/assumptions/{each}").json()["assumptions"]
+
+    loaded = stored(name)
+    assert loaded == stored(by_command)
+    assert loaded["house_prices"].items() >= {"volatility": 0.08, "home_volatility": 0.12}.items()
+
+    go(page, "/market")
+    fill_form(page, name)
+    field(page, "Default model").select_option("none")
+    press(page, "Calibrate")
+    press(page, f"Store as {name}")
+    expect(page).to_have_url(re.compile(f"set={name}@3"))
+    assert "credit" not in stored(name)
+    assert stored(name)["house_prices"] == loaded["house_prices"]
+
+
 def test_what_cannot_be_loaded_is_said_beside_its_field(visitor, name):
     visitor.expect_failures("404", "422")
     page = visitor.open("/market?set=absent")
@@ -182,74 +200,3 @@ def test_risk_shows_vega_and_what_replaced_a_stored_field(visitor, service, name
     vega = abs(job["result"]["vega"]["value"])
     expect(page.locator(".tiles > div", has_text="Vega")).to_contain_text(f"{vega:.4f}")
     expect(page.locator("#job-set")).to_contain_text("with its own spread")
-
-
-def test_a_quote_takes_a_stored_set_and_its_link_keeps_the_version(visitor, service, name):
-    first = store(service, name, credit={"model": "score_and_ltv"})
-    page = visitor.open()
-    on_examples = figures(page)
-    page.get_by_text("Market assumptions").first.click()
-    field(page, "Stored set").select_option(name)
-    expect(page.locator("#basis")).to_contain_text(f"{name}, version 1 (market of Mar 1, 2024)")
-    expect(page.get_by_text(first["warnings"][0])).to_be_visible()
-    expect(field(page, "Rate volatility")).to_be_hidden()
-    field(page, "Credit score").fill("700")
-
-    market = {"risk_free_rate": 0.04 + 0.015, "service_flow": 0.03 + 0.015, "volatility": 0.1}
-    loan = {"principal": 400_000, "home_value": 500_000, "term_months": 360}
-    fair = service.quote({"loan": loan, "market": market}, "cwm")
-    expect(offer(page, "CWM")).to_contain_text(f"{fair['cwm']['contract_rate']:.3%}")
-    expect(offer(page, "ARM")).to_contain_text(f"{2 * math.expm1(0.02) + 0.0275:.2%} fully")
-    expect(page.locator("#lender table")).to_have_count(3)
-    for part in ("valuation", "ladder"):
-        job = page.locator(f"#{part} a").get_attribute("href").partition("=")[2]
-        assert service.job(job)["assumptions"]["name"] == name
-        sent = service.http.get(f"/v1/jobs/{job}/request").json()["loan"]
-        assert (sent["home_value"], sent["credit_score"]) == (125, 700)
-    check_usable(page)
-    expect(page).to_have_url(re.compile(f"score=700.*assumptions={name}@1"))
-    link, sent = page.url, figures(page)
-
-    store(service, name, rate=0.05)
-    go(page, "/")
-    expect(page.locator("#basis")).to_contain_text("version 2")
-    go(page, "/?market=example")
-    assert figures(page) == on_examples
-    assert figures(visitor.open(link)) == sent != on_examples
-
-
-def test_a_quote_says_when_its_set_is_unknown_and_where_sofr_quotes_go(visitor):
-    visitor.expect_failures("404", "422")
-    page = visitor.open("/?assumptions=absent@2")
-    expect(field(page, "Stored set")).to_have_accessible_description(re.compile("absent"))
-    expect(offer(page, "ARM")).not_to_contain_text("$")
-    page.locator("#curve-file").set_input_files(csv_file("sofr.csv", SOFR))
-    expect(page.get_by_role("link", name="Market page")).to_be_visible()
-    page.locator("#curve-file").set_input_files(csv_file("yields.csv", CURVE))
-    expect(offer(page, "ARM")).to_contain_text("8.35% fully indexed")
-    expect(field(page, "Stored set")).to_have_value("")
-
-
-def test_a_quote_on_a_set_prints_on_one_sheet(visitor):
-    page = visitor.open("/?assumptions=sample", charts=True)
-    expect(page.locator("#lender table")).to_have_count(3)
-    expect(page.locator("#market-badge")).to_have_text("Made up")
-    wait_for_charts(page)
-    for paper in ("Letter", "A4"):
-        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
-
-
-def test_while_redis_is_down_a_set_is_waited_for_and_own_figures_still_quote(tab, tmp_path):
-    with (
-        Service("api", redis_url=f"unix://{tmp_path}/absent") as api,
-        Visitor(tab, api.url) as visitor,
-    ):
-        visitor.expect_failures("503")
-        api.http.get("/healthz")
-        page = visitor.open("/?assumptions=desk@1")
-        expect(offer(page, "ARM")).to_contain_text("unavailable")
-        page.get_by_text("Market assumptions").first.click()
-        field(page, "Stored set").select_option("")
-        expect_arm_payment(page, 400_000)
-        go(page, "/market")
-        expect(page.locator("#sets")).to_contain_text("unavailable")

@@ -1,4 +1,3 @@
-import math
 import re
 
 import pytest
@@ -6,11 +5,20 @@ from playwright.sync_api import expect
 
 from app.web.site import load_site
 from tests.support.service import Service
+from tests.web.by_hand import level_payment, money
+from tests.web.quoting import (
+    ON_EXAMPLES,
+    expect_arm_payment,
+    figures,
+    points_of,
+    rate_of,
+    sheets,
+    value,
+)
 from tests.web.visit import (
     PHONE,
     Visitor,
     check_usable,
-    csv_file,
     downloaded_rows,
     field,
     go,
@@ -19,24 +27,11 @@ from tests.web.visit import (
     wait_for_charts,
 )
 
-CURVE = "Date,1 Mo,1 Yr,10 Yr\n10/10/2023,5.60,5.37,4.66\n10/06/2023,5.59,5.43,4.78\n"
-
-
-def level_payment(principal, rate=0.055, months=360):
-    return principal * rate / 12 / (1 - (1 + rate / 12) ** -months)
-
-
-def expect_arm_payment(page, *terms):
-    expect(offer(page, "ARM")).to_contain_text(f"${level_payment(*terms):,.2f}")
-
-
-def figures(page):
-    expect(page.locator('.offer[data-state="ready"]')).to_have_count(3)
-    return page.locator(".offer .value").all_inner_texts()
+AT_A_TYPED_RATE = f"{ON_EXAMPLES}&rate=5.5"
 
 
 def test_a_quote_follows_the_keyboard_before_the_chart_library_has_loaded(visitor, service):
-    page = visitor.open()
+    page = visitor.open(AT_A_TYPED_RATE)
     expect_arm_payment(page, 400_000)
     field(page, "Home price").focus()
     page.keyboard.press("ControlOrMeta+a")
@@ -51,32 +46,21 @@ def test_a_quote_follows_the_keyboard_before_the_chart_library_has_loaded(visito
     expect_arm_payment(page, 600_000, 0.055, 180)
     loan = {"principal": 600_000, "term_months": 180}
     note = {"product": "7/6", "initial_rate": "5.5%", "margin": "2.75%"}
+    figures(page)
+    prepaid = 4000 + max(points_of(page, "ARM"), 0) / 100
     arm = service.quote(
-        {"loan": loan | note, "index": "4%", "prepaid_finance_charges": 4000}, "arm"
+        {"loan": loan | note, "index": "4%", "prepaid_finance_charges": prepaid}, "arm"
     )
-    costs = 0.0175
-    market = {
-        "risk_free_rate": 2 * math.log(1 + 0.042 / 2) + costs,
-        "service_flow": 0.03 + costs,
-        "volatility": 0.1,
-    }
-    fair = service.quote({"loan": loan | {"home_value": 750_000}, "market": market}, "cwm")
-    shown = figures(page)
-    assert shown[:2] == [
-        f"${fair['frm']['monthly_payment']:,.2f}",
-        f"{fair['frm']['contract_rate']:.3%}",
-    ]
-    assert shown[6:10] == [
-        f"{arm['apr']:.3%}",
-        f"${arm['worst_case']['payment']:,.2f}",
-        f"${fair['cwm']['monthly_payment']:,.2f}",
-        f"{fair['cwm']['contract_rate']:.3%}",
-    ]
+    expect(value(page, "ARM", "apr")).to_have_text(f"{arm['apr']:.3%}")
+    expect(value(page, "ARM", "highest")).to_have_text(f"${arm['worst_case']['payment']:,.2f}")
+    for name in ("Fixed-rate", "CWM"):
+        payment = level_payment(600_000_00, rate_of(page, name), 180)
+        expect(value(page, name, "payment")).to_have_text(money(payment))
     assert page.evaluate("window.Plotly") is None
 
     rows = downloaded_rows(page, offer(page, "ARM").get_by_role("button"))
     assert (len(rows), float(rows[0]["payment"])) == (180, arm["monthly_payment"])
-    assert len(downloaded_rows(page, offer(page, "CWM").get_by_role("button"))) == 181
+    assert len(downloaded_rows(page, offer(page, "CWM").get_by_role("button"))) == 180
 
 
 def test_amounts_are_read_as_people_type_them_or_else_refused(visitor):
@@ -95,6 +79,12 @@ def test_amounts_are_read_as_people_type_them_or_else_refused(visitor):
             **dict.fromkeys(["0", "51 years", "30.01", "6 months"]),
         },
         "rate": {"6.875": 0.06875, "275 bp": 0.0275, "0.065%": 0.00065, "0.065": None, "65": None},
+        "insurance": {
+            **{text: {"share": 0.0078} for text in ("0.78", "0.78%", "0,78")},
+            **{text: {"amount": 185} for text in ("185", "$185")},
+            **dict.fromkeys(["0.0078", "12%", "-1"]),
+        },
+        "share": {"50": 0.5, "1%": 0.01, "0.5": None, "1": None, "120": None},
         "caps": {"2-1-5": "2/1/5", "2 / 6": "2/6", "2": None, "2/1/50": None},
     }
     read = """async ([module, cases]) => {
@@ -106,35 +96,47 @@ def test_amounts_are_read_as_people_type_them_or_else_refused(visitor):
             readLoan({ ...examples, [name]: text }).values[name] ?? null));
     }"""
     module = f"/assets/{load_site().version}/quote/fields.js"
-    assert visitor.open().evaluate(read, [module, cases]) == cases
+    assert visitor.open(ON_EXAMPLES).evaluate(read, [module, cases]) == cases
 
 
 def test_an_error_stands_beside_its_field_and_no_old_figure_stays(visitor):
-    page = visitor.open()
+    page = visitor.open(AT_A_TYPED_RATE)
     before = figures(page)
     field(page, "Down payment").fill("600k")
     expect(field(page, "Down payment")).to_have_accessible_description(re.compile("less than"))
     expect(field(page, "Down payment")).to_have_attribute("aria-invalid", "true")
     assert set(page.locator(".offer .value").all_inner_texts()) == {"—"}
     expect(page.locator(".chart:visible")).to_have_count(0)
+    assert "$" not in page.locator(".results").inner_text()
 
     field(page, "Down payment").fill("20%")
     field(page, "Margin").fill("wide")
     expect(field(page, "Margin")).to_have_accessible_description(re.compile("percentage"))
     expect(offer(page, "ARM")).not_to_contain_text("$")
-    expect(offer(page, "CWM")).to_contain_text(before[8])
+    expect(value(page, "CWM", "payment")).to_have_text(before[12])
+
+    field(page, "Margin").fill("2.75")
+    figures(page)
+    while_loading = """(field) => {
+        field.value = "690";
+        field.dispatchEvent(new Event("input"));
+        return [...document.querySelectorAll(".offer, #costs, #arm-story, #cwm-story, .glance")]
+            .map((part) => part.textContent).join();
+    }"""
+    assert not re.search(r"\$|\d%", field(page, "Credit score").evaluate(while_loading))
 
     visitor.expect_failures("422")
     go(page, "/?rate_volatility=5&reversion=0")
     expect(field(page, "Rate volatility")).to_have_accessible_description(re.compile("too high"))
     go(page, "/?curve=1M39_1Y39_2Y0_30Y39&spread=10")
     expect(field(page, "2Y")).to_have_accessible_description(re.compile("^2Y: .*forward rate"))
-    field(page, "2Y").fill("39")
-    expect(field(page, "2Y")).to_have_accessible_description(re.compile("spread and servicing"))
+    go(page, "/?spread=wide")
+    expect(field(page, "Stored set")).to_have_accessible_description(re.compile("panel"))
+    expect(page.locator("#lender")).not_to_have_attribute("open", "")
 
 
 def test_a_slow_answer_never_overwrites_a_newer_one(visitor):
-    page = visitor.open()
+    page = visitor.open(AT_A_TYPED_RATE)
     expect_arm_payment(page, 400_000)
     # The answers for one price arrive, and are then held where cancelling cannot reach them.
     page.evaluate("""() => {
@@ -142,7 +144,7 @@ def test_a_slow_answer_never_overwrites_a_newer_one(visitor):
         const gate = new Promise((resolve) => (window.release = resolve));
         Blob.prototype.text = async function () {
             const answer = await text.call(this);
-            if (!answer.includes('"monthly_payment":2725.39')) return answer;
+            if (!answer.startsWith('{"monthly_payment":2725.39')) return answer;
             window.isHeld = true;
             return gate.then(() => answer);
         };
@@ -154,63 +156,51 @@ def test_a_slow_answer_never_overwrites_a_newer_one(visitor):
     field(page, "Home price").fill("700k")
     expect_arm_payment(page, 560_000)
     page.evaluate("() => { release(); return new Promise(requestAnimationFrame) }")
-    assert f"${level_payment(560_000):,.2f}" in offer(page, "ARM").inner_text()
-
-
-def test_assumptions_are_remembered_and_a_link_carries_them_to_another_browser(visitor):
-    page = visitor.open()
-    expect(page.locator("#market-badge")).to_have_text("Examples")
-    on_examples = figures(page)
-    page.locator("#curve-file").set_input_files(csv_file("yields.csv", CURVE))
-    expect(offer(page, "ARM")).to_contain_text("8.35% fully indexed")
-    field(page, "House volatility").fill("15")
-    field(page, "Home price").fill("640k")
-    expect(page).to_have_url(re.compile("price=640k.*home_volatility=15"))
-    link, sent = page.url, figures(page)
-
-    go(page, "/")
-    expect(page.locator(".notice")).to_contain_text("Treasury curve of Oct 10, 2023")
-    expect(field(page, "House volatility")).to_have_value("15%")
-    go(page, "/?market=example")
-    assert figures(page) == on_examples
-
-    other = visitor.open(link)
-    assert figures(other) == sent != on_examples
-    expect(other.locator("#market-badge")).to_have_text("From the link")
-    go(other, "/")
-    assert figures(other) == on_examples
+    assert money(level_payment(560_000_00, 0.055)) in offer(page, "ARM").inner_text()
 
 
 def test_the_charts_and_the_lenders_panel_fill_in_and_print_on_one_sheet(visitor, service):
-    page = visitor.open(charts=True)
-    expect(page.locator("#lender table")).to_have_count(3)
+    page = visitor.open(AT_A_TYPED_RATE, charts=True)
+    figures(page)
+    assert [url for url in visitor.requested if "valuation" in url and "/v1/" in url] == []
+    page.locator("#lender summary").click()
+    expect(page.locator("#lender table")).to_have_count(1)
     wait_for_charts(page)
-    expect(page.locator("#arm-chart .legend")).to_contain_text("Simulated range")
-    address = page.locator("#valuation a").get_attribute("href")
-    result = service.job(address.partition("=")[2])["result"]
-    expect(page.locator("#valuation")).to_contain_text(f"{result['price']['value']:.2f} ± 0.0")
-    lines = page.evaluate("""Object.fromEntries(document.querySelector("#arm-chart .plot").data
-        .map((trace) => [trace.name, trace.y]))""")
-    assert f"${max(lines['Worst case']):,.2f}" == figures(page)[7]
-    assert lines["Simulated range"][0] == pytest.approx(level_payment(400_000))
+    for name, figure, label in (
+        ("arm", "price", "valued alone"),
+        ("cwm", "workout_option", "Workout"),
+    ):
+        address = page.locator(f"#{name}-job").get_attribute("href")
+        shown = service.job(address.partition("=")[2])["result"][figure]["value"]
+        expect(page.locator("#lender tr", has_text=label)).to_contain_text(f"{shown:.2f} ± 0.0")
+    lines = "plot => Object.fromEntries(plot.data.map((trace) => [trace.name, trace.y]))"
+    allowed = page.locator("#arm-chart .plot").evaluate(lines)
+    expect(value(page, "ARM", "highest")).to_have_text(f"${max(allowed['Highest allowed']):,.2f}")
+    simulated = page.locator("#lender .plot").evaluate(lines)
+    assert simulated["5th to 95th"][0] == pytest.approx(level_payment(4e7, 0.055) / 100, abs=0.01)
 
     field(page, "House price fall").fill("50%")
-    most = float(re.sub("[$,]", "", figures(page)[8]))
-    expect(page.locator("#cwm-story")).to_contain_text(f"costs ${most / 2:,.0f} a month")
-    for paper in ("Letter", "A4"):
-        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
+    most = level_payment(4e7, rate_of(page, "CWM")) / 100
+    expect(page.locator("#cwm-story")).to_contain_text(f"interest are ${most / 2:,.0f} against")
+    assert sheets(page) == [1, 1]
     page.get_by_text("Market assumptions").first.click()
     check_usable(page)
     page.set_viewport_size(PHONE)
     check_usable(page)
 
-    field(page, "Initial rate").fill("6")
-    assert page.locator("#valuation table").count() == 0
+    field(page, "ARM rate").fill("6")
+    assert page.locator("#lender table").count() == 0
+
+
+def test_a_phone_gets_a_numeric_keypad_wherever_a_number_will_do(visitor):
+    page = visitor.open(ON_EXAMPLES, viewport=PHONE)
+    typed = page.locator("main input:not([type], [inputmode=decimal], [inputmode=numeric])")
+    assert typed.evaluate_all("fields => fields.map(({ id }) => id)") == ["caps"]
 
 
 def test_it_says_when_the_service_is_unreachable_and_recovers(visitor):
     visitor.expect_failures("ERR_INTERNET_DISCONNECTED")
-    page = visitor.open()
+    page = visitor.open(AT_A_TYPED_RATE)
     figures(page)
     page.context.set_offline(True)
     field(page, "Home price").fill("600k")
@@ -229,7 +219,7 @@ def test_it_asks_for_a_key_and_quotes_while_redis_is_down(tab, tmp_path):
     ):
         visitor.expect_failures("401", "503")
         api.http.get("/healthz")
-        page = visitor.open()
+        page = visitor.open(AT_A_TYPED_RATE)
         field(page, "API key").fill("not-the-key")
         page.keyboard.press("Enter")
         expect(field(page, "API key")).to_have_accessible_description(re.compile("not accepted"))
@@ -240,7 +230,8 @@ def test_it_asks_for_a_key_and_quotes_while_redis_is_down(tab, tmp_path):
 
         expect_arm_payment(page, 400_000)
         assert len(downloaded_rows(page, offer(page, "Fixed-rate").get_by_role("button"))) == 360
-        expect(page.locator("#valuation")).to_contain_text("job store is unavailable")
+        page.locator("#lender summary").click()
+        expect(page.locator("#valuations")).to_contain_text("job store is unavailable")
         page.get_by_role("link", name="Dashboard").click()
         expect(page.locator("#hold-up")).to_contain_text("job store is unavailable")
         assert [url for url in visitor.requested if key in url] == []

@@ -47,7 +47,7 @@ function housePrices(earlier, { service_flow, house_volatility }) {
 }
 
 /** The spread at which a new fixed-rate loan at the mortgage rate is worth 100. */
-async function parSpread({ spread, ...assumptions }, options) {
+async function parSpread(assumptions, options) {
   const loan = { ...PAR_LOAN, initial_rate: assumptions.prepayment.mortgage_rate };
   const request = { ...assumptions, loan, solve_for: "spread", target_prices: [100] };
   const [{ solution }] = (await runJob("arm-solve", request, options)).result.solutions;

@@ -20,7 +20,7 @@ const MOST_FEES = 0.2;
 const MOST_MONTHLY = 1e6;
 const HIGHEST_PREMIUM = 0.05;
 
-/** The three loans. `rateField` holds the rate that was chosen, and is blank for that nearest par. */
+/** The three loans. `rateField` holds the chosen rate, and is blank for that nearest par. */
 export const LOANS = {
   fixed: { title: "Fixed-rate", rateField: "fixed_rate" },
   arm: { title: "ARM", rateField: "rate" },

@@ -18,7 +18,7 @@ export const rounded = (rate) => Number(rate.toFixed(10));
 export const curveIndex = (v) => rounded(yieldAt(v.curve, PRODUCTS[v.product].indexYears));
 
 /** A loan's terms, without the borrower and the rate. */
-export function termsOf(name, v) {
+function termsOf(name, v) {
   const { term: term_months, product, margin, caps, share, payoff } = v;
   if (!term_months) return null;
   if (name === "arm") {
@@ -104,7 +104,7 @@ export function closedFormRequest(v) {
   };
 }
 
-/** In dollars: paid by the borrower, or if negative a credit. A rung that was not priced has none. */
+/** Paid by the borrower, or if negative a credit. A rung that was not priced has none. */
 export const pointsInDollars = ({ points }, v) => toCents(((points ?? 0) * v.principal) / 100);
 
 /**

@@ -28,7 +28,7 @@ export function drawOffers({ offers }) {
     tiles(...offers.map(parTile)),
     card(
       "Rate and points",
-      "All on the same paths. The borrower pays the points at closing, and negative points are a credit.",
+      "All on the same paths. Points are paid at closing, and negative points are a credit.",
       chart("Points, per 100", offers.map(trace), layout),
     ),
     offers.map(({ name, rates }) => card(name, null, table(`Ladder: ${name}`, COLUMNS, rates))),

@@ -58,7 +58,9 @@ def test_a_set_with_default_and_a_service_flow_offers_every_product(load, servic
     options = "--credit", "score_and_ltv", "--service-flow", "3%", "--house-volatility", "8%"
     load("offered", "--house-volatility", "6%", "--credit", "score_and_ltv", "--spread", "1%")
     assert not service.http.get("/v1/assumptions/offered").json()["has_service_flow"]
-    stored = json.loads(load("offered", *options, "--json").stdout)
+    finished = load("offered", *options, "--json")
+    assert "The default model reads these house prices too" in finished.stderr
+    stored = json.loads(finished.stdout)
     assert stored["has_service_flow"]
     assert stored["assumptions"]["house_prices"]["volatility"] == 0.08
     borrower = OFFERS["borrower"] | {"credit_score": 750}

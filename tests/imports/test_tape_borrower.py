@@ -74,10 +74,10 @@ def test_one_odd_cell_or_a_vague_heading_misleads_no_loan(headings, rows, field,
 def test_a_tape_may_mix_workout_loans_with_plain_ones():
     content = """\
 ID,Balance,Rate,Term,Age,Workout Share,Workout Payoff,House Index Ratio
-half,100000,7%,360,60,50%,Worked_Out,0.85
+half,100000,7%,360,60,50%,Worked Out,0.85
 whole,100000,7%,360,0,100%,scheduled,
 none,100000,6%,360,60,0,,1.2
-blank,100000,6%,360,60,,,
+blank,100000,6%,360,60,,,0.9
 unsaid,100000,7%,360,0,100%,,
 """
     result = read(import_tape, content)

@@ -1,6 +1,5 @@
 """A 30-year CWM on a flat curve, in closed form. It imports nothing from the product."""
 
-
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr

@@ -187,7 +187,7 @@ def read_column(table: Table, field: str, column: Column) -> Sequence[Any]:
         return read_caps(table, column)
     if field in ("caps_limit_decreases", "interest_only"):
         return table.read(column, _flag)
-    return table.read(column, lambda cell: str(cell).lower())
+    return table.read(column, lambda cell: re.sub("[ -]+", "_", str(cell).lower()))
 
 
 def _flag(cell: Cell) -> bool:

@@ -200,7 +200,9 @@ def _validated(terms: Terms) -> ArmLoan:
         if (value := terms.pop(name)) or name == "workout.share":  # Left out, it would be 1.
             section, _, part = name.partition(".")
             terms.setdefault(section, {})[part] = value
-    if terms.get("workout", {}).get("share") == 0:
+    if (workout := terms.get("workout")) and (
+        workout.get("share") == 0 or workout.keys() == {"index_ratio"}
+    ):
         del terms["workout"]
     try:
         return ArmLoan.model_validate(terms)

@@ -22,8 +22,8 @@ NO_PREPAYMENT = (
     ' prepayment model, such as "refinancing".'
 )
 _USUAL_VOLATILITY = (
-    "house_prices.volatility is at its default, a round figure, and a workout's price rests on it."
-    " Give the index's long-run volatility, which calibrations/house-prices measures."
+    "house_prices.volatility is 5%, which is also its default, and a workout's price rests on it."
+    " It should be the index's long-run volatility, which calibrations/house-prices measures."
 )
 
 

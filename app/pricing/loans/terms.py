@@ -237,7 +237,9 @@ class ArmLoan(TermSheet):
             raise invalid("workout.index_ratio", "is required, because the loan is seasoned")
         if not self.age_months:
             if workout.index_ratio not in (None, 1):
-                raise invalid("workout.index_ratio", "is 1 for a new loan: give age_months too")
+                raise invalid(
+                    "workout.index_ratio", "is only for a seasoned loan: a new one starts at 1"
+                )
             self.__dict__["workout"] = workout.model_copy(update={"index_ratio": None})
 
     def _check_payment(self, payment: float) -> None:

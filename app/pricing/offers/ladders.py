@@ -5,7 +5,8 @@ prices, so the two cannot disagree.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,8 @@ from app.pricing.simulation.sampling import Means, Quantities, Sample, Sampler, 
 from app.pricing.simulation.slices import SlicedPricer
 
 EIGHTH = 0.00125
-_LOWEST_RATE, _HIGHEST_RATE = -0.1, 0.4
+_LOWEST_RATE, _HIGHEST_RATE = 0.0, 0.4
+_DEEP_TEASER = 0.03
 _PILOT_BLOCKS = 4
 _PILOT_TOLERANCE = 0.02  # In the price: a twentieth of an eighth, or so.
 
@@ -101,7 +103,7 @@ def _eighths(
 
     def makes_a_loan(rate: float) -> bool:
         try:
-            return bool(product.at(rate, request.borrower))
+            return rate >= _LOWEST_RATE and bool(product.at(rate, request.borrower))
         except ValidationError:
             return False
 
@@ -157,23 +159,23 @@ def _slice_count(request: OffersRequest, parts: Sequence[OffersPart]) -> int:
 
 
 def _par_rate(name: str, rates: Array, prices: Array, target: float) -> Estimate:
-    """On the cubic through the nearest four rates. `prices` is by replicate and rate."""
+    """On the cubic through the nearest four rates, or on the line through the last two where the
+    ladder ends short of it. `prices` is by replicate and rate."""
     above = prices.mean(axis=0) - target
-    crossings = np.flatnonzero((above[:-1] <= 0) & (above[1:] > 0))
-    if not crossings.size:
+    low = min(max(np.append(np.flatnonzero(above > 0), len(rates))[0], 1), len(rates) - 1) - 1
+    if low < 0 or above[low + 1] <= above[low]:
         raise PricingError(
-            f"{name}: the price does not rise through {target:g} at any eighth from {rates[0]:.3%}"
-            f" to {rates[-1]:.3%}, where it runs from {above[0] + target:.2f} to"
-            f" {above[-1] + target:.2f}. Give more steps, or another target_price."
+            f"{name}: near {target:g} the price does not rise with the rate, so there is no par"
+            " rate. Give another target_price, or more paths."
         )
-    low = crossings[0]
-    near = slice(max(low - 1, 0), low + 3)
-    cubic = np.polynomial.Polynomial.fit(rates[near], above[near], len(rates[near]) - 1)
-    shares = np.linspace(0, 1, 65)
-    share = np.interp(0, np.maximum.accumulate(cubic(rates[low] + shares * EIGHTH)), shares)
+    rise = above[low + 1] - above[low]
+    share = -above[low] / rise
+    if 0 <= share <= 1:
+        near, shares = slice(max(low - 1, 0), low + 3), np.linspace(0, 1, 65)
+        cubic = np.polynomial.Polynomial.fit(rates[near], above[near], len(rates[near]) - 1)
+        share = np.interp(0, np.maximum.accumulate(cubic(rates[low] + shares * EIGHTH)), shares)
     price = estimate(prices[:, low : low + 2] @ [1 - share, share])
-    slope = (above[low + 1] - above[low]) / EIGHTH
-    return Estimate(value=rates[low] + share * EIGHTH, std_error=price.std_error / slope)
+    return Estimate(value=rates[low] + share * EIGHTH, std_error=price.std_error * EIGHTH / rise)
 
 
 def _offer(request: OffersRequest, number: int, part: OffersPart, means: Means) -> Offer:
@@ -196,13 +198,29 @@ def _offer(request: OffersRequest, number: int, part: OffersPart, means: Means) 
     )
 
 
+def _doubts(offer: Offer, loan: ArmLoan, eighths: list[float]) -> Iterator[str]:
+    par = offer.par_rate.value
+    if not eighths[0] <= par <= eighths[-1]:
+        yield (
+            f"{offer.name}: the par rate lies beyond the ladder, and is extrapolated. Either"
+            " max_rate cuts the ladder short, or there are too few paths."
+        )
+    if offer.index is not None and par < offer.index + (loan.margin or 0) - _DEEP_TEASER:
+        yield (
+            f"{offer.name}: the par rate is far below index plus margin, so the payment will jump."
+            " The margin sets this loan's price: arm-solve finds one that fits a given rate."
+        )
+
+
 def _merge(request: OffersRequest, parts: Sequence[OffersPart]) -> Offers:
     means = pooled([part.sample for part in parts])
+    offers = [_offer(request, each, parts[0], means) for each in range(len(request.products))]
+    doubts = map(_doubts, offers, request.loans, parts[0].eighths)
     return Offers(
-        offers=[_offer(request, each, parts[0], means) for each in range(len(request.products))],
+        offers=offers,
         paths=sum(part.sample.paths for part in parts),
         converged=request.simulation.is_met(_worst_error(means)),
-        warnings=request.warnings(),
+        warnings=[*request.warnings(), *chain.from_iterable(doubts)],
     )
 
 

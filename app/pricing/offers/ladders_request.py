@@ -3,7 +3,14 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, ValidationError, create_model, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationError,
+    create_model,
+    field_validator,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
 from app.pricing.arm.solve import USUAL_RATE
@@ -50,6 +57,16 @@ class OfferedProduct(Frozen):
         list[MarketRate], Field(max_length=4), AfterValidator(lambda rates: sorted(set(rates)))
     ] = Field(default=[])
     """To price beside the ladder."""
+
+    @field_validator("loan", mode="before")
+    @classmethod
+    def _leaves_out_what_is_given_elsewhere(cls, given: Any) -> Any:
+        for name in given if isinstance(given, dict) else ():
+            if name == "initial_rate":
+                raise invalid(name, "is what an offer finds. To price one, list it in other_rates")
+            if name in Applicant.model_fields:
+                raise invalid(name, "is the same for every product: give it in borrower")
+        return given
 
     def at(self, rate: float, borrower: Applicant) -> ArmLoan:
         return ArmLoan(**dict(self.loan), **dict(borrower), initial_rate=rate)
@@ -121,7 +138,8 @@ class OffersRequest(Assumptions):
         warnings = self.caveats(False, self.borrower.home_value is not None, has_workout)
         if not (self.credit and self.credit.needs):
             warnings.append(
-                "These rates do not charge for this borrower's own risk of default, whatever the"
-                ' score and the down payment. For that, give the credit model "score_and_ltv".'
+                "These rates do not charge for this borrower's own risk of default. The score does"
+                " not move them, and a smaller down payment may even lower them, as it hinders"
+                ' refinancing. Give the credit model "score_and_ltv".'
             )
         return warnings

@@ -193,7 +193,7 @@ def test_a_tape_sets_aside_a_workout_that_its_assumptions_cannot_price():
         ({"loan": PLAIN}, "is required, such as"),
         ({"loan": PLAIN | {"workout": {"share": 1}}}, "payoff"),
         ({"loan": VALUATION["loan"] | {"age_months": 12}}, "the loan is seasoned"),
-        ({"loan": PLAIN | {"workout": {"payoff": "scheduled", "index_ratio": 0.9}}}, "new loan"),
+        ({"loan": PLAIN | {"workout": {"payoff": "scheduled", "index_ratio": 0.9}}}, "a new one"),
     ],
 )
 def test_what_a_price_needs_is_asked_for(changes, said):

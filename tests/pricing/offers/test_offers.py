@@ -98,8 +98,31 @@ def test_a_ladder_stops_at_a_stated_ceiling_and_a_price_beyond_it_names_the_prod
         )
 
     assert under(0.068).offers[0].rates[-1].rate == 0.0675
+    free, cut_short = under(0.2).offers[0], under(0.066)
+    assert cut_short.offers[0].par_rate.value == pytest.approx(free.par_rate.value, abs=2e-5)
+    assert cut_short.warnings[0].startswith("Low: the par rate lies beyond the ladder")
     with pytest.raises(PricingError, match="Low: No rate gives a price of 100"):
         under(0.05)
+
+
+def test_a_teaser_that_its_margin_pays_for_is_doubted_and_never_negative():
+    def resetting_after(months, margin):
+        loan = {"reset_months": months, "margin": margin, "max_rate": 0.12}
+        return offered(products=[{"name": "Short", "loan": loan}])
+
+    result = resetting_after(6, 0.031)
+    assert result.offers[0].rates[0].rate >= 0
+    assert "far below index plus margin" in result.warnings[0]
+    with pytest.raises(PricingError, match="Short: No rate gives"):
+        resetting_after(3, 0.0275)
+
+
+def test_on_the_fewest_paths_the_par_rate_is_within_its_large_error():
+    precise = [offer.par_rate.value for offer in offered().offers]
+    for seed in range(12):
+        rough = offered(simulation={"paths": 32, "seed": seed}).offers
+        for offer, expected in zip(rough, precise, strict=True):
+            assert offer.par_rate.value == pytest.approx(expected, abs=5 * offer.par_rate.std_error)
 
 
 def test_rates_that_ignore_the_borrower_say_so():

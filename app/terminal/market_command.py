@@ -99,8 +99,8 @@ def _borrowers(last: Json, options: Mapping[str, Any]) -> Json:
         houses = houses | {"volatility": volatility}
     if credit and credit["model"] == "score_and_ltv" and (flow or volatility):
         say(
-            "The default model reads these house prices too, in place of any drift. Slower growth or"
-            " more volatility raises every product's rate for a borrower with little equity."
+            "The default model reads these house prices too, in place of any drift. Slower growth"
+            " or more volatility raises every product's rate for a borrower with little equity."
         )
     return {"credit": credit, "house_prices": houses or None}
 

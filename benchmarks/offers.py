@@ -15,7 +15,9 @@ SEEDS = 30
 
 def _offers_seconds(service, seed):
     start = time.perf_counter()
-    response = service.submit(changed(OFFERS, simulation={"seed": seed}), "offers", wait=30)
+    response = service.submit(
+        changed(OFFERS, simulation=OFFERS["simulation"] | {"seed": seed}), "offers", wait=30
+    )
     taken = time.perf_counter() - start
     assert response.headers["X-Cache"] == "miss"
     rates = [rate for offer in response.json()["result"]["offers"] for rate in offer["rates"]]

@@ -169,15 +169,27 @@ def test_a_quote_takes_a_stored_set_and_its_link_keeps_the_version(visitor, serv
     assert figures(visitor.open(link)) == sent != on_examples
 
 
-def test_an_index_typed_beside_a_set_moves_the_price_as_well_as_the_apr(visitor, service):
+def test_a_sofr_index_typed_beside_a_set_moves_the_apr_and_not_the_price(visitor, service):
     store(service, name := new_name())
     page = visitor.open(f"/?assumptions={name}&rate=5.5")
+    figures(page)
+    before = points_of(page, "ARM")
+    page.get_by_text("Market assumptions").first.click()
+    field(page, "Index today").fill("4.5")
+    expect(offer(page, "ARM")).to_contain_text("7.25% fully indexed")
+    assert points_of(page, "ARM") == before
+
+
+def test_a_treasury_index_typed_beside_a_set_moves_the_price_as_well_as_the_apr(visitor, service):
+    store(service, name := new_name())
+    page = visitor.open(f"/?assumptions={name}&rate=5.5&product=5/1&caps=2/2/5")
     figures(page)
     before, jobs = points_of(page, "ARM"), posted(page, "offers")
     page.get_by_text("Market assumptions").first.click()
     field(page, "Index today").fill("4.5")
     expect(offer(page, "ARM")).to_contain_text("7.25% fully indexed")
-    assert jobs[-1]["products"][1]["loan"]["index_spread"] == pytest.approx(0.005, abs=1e-6)
+    basis = 0.045 - 2 * math.expm1(0.04 / 2)  # The set is flat at 4%.
+    assert jobs[-1]["products"][1]["loan"]["index_spread"] == pytest.approx(basis, abs=1e-6)
     assert points_of(page, "ARM") < before
     field(page, "Index today").fill("15")
     expect(field(page, "Index today")).to_have_accessible_description(re.compile("too far"))

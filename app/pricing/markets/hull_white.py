@@ -56,6 +56,10 @@ class HullWhite(RateModel):
     """Of the short rate, absolute: 0.01 is 100 bp a year. Or by period, as {"1Y": 0.012, "2Y":
     0.011}: each holds up to its tenor, in whole months, and the last beyond."""
 
+    @property
+    def overnight_rate(self) -> float | None:
+        return self.curve.sofr.overnight if self.curve.sofr else None
+
     def doubts(self) -> list[str]:
         return self.curve.doubts()
 

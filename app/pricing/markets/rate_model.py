@@ -65,6 +65,11 @@ class RateModel(Frozen):
         """For vega. None for a model whose volatility is not in basis points of the short rate."""
         return None
 
+    @property
+    def overnight_rate(self) -> float | None:
+        """As quoted, where the market holds it."""
+        return None
+
     def doubts(self) -> list[str]:
         """Warnings for every price on it."""
         return []

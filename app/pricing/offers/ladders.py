@@ -49,7 +49,8 @@ class Offer(Frozen):
     par_rate: Estimate
     """Where the price is `target_price`, and there are no points."""
     index: float | None
-    """Today's, as the loan's resets read it from this market. Null for a fixed-rate loan."""
+    """Today's, as near as this market tells: overnight SOFR where it is quoted and the index is of
+    a month or less, and otherwise the curve's yield. Null for a fixed-rate loan."""
     rates: list[OfferedRate]
     """From the lowest, with any `other_rates` among them. None is above the loan's `max_rate`."""
 
@@ -178,6 +179,15 @@ def _par_rate(name: str, rates: Array, prices: Array, target: float) -> Estimate
     return Estimate(value=rates[low] + share * EIGHTH, std_error=price.std_error * EIGHTH / rise)
 
 
+def _index_today(request: OffersRequest, loan: ArmLoan, on_the_curve: float) -> float | None:
+    """The SOFR index averages the last 30 days. Overnight SOFR is nearer to that than the curve's
+    first month, which looks ahead, and often to a future that starts months from now."""
+    if not loan.resets_to_come:
+        return None
+    overnight = request.market.overnight_rate if (loan.index_tenor_months or 0) <= 1 else None
+    return round((on_the_curve if overnight is None else overnight) + loan.index_spread, 10)
+
+
 def _offer(request: OffersRequest, number: int, part: OffersPart, means: Means) -> Offer:
     product, loan, eighths = request.products[number], request.loans[number], part.eighths[number]
     rates, prices, target = _rates(product, eighths), means[product.name], request.target_price
@@ -185,7 +195,7 @@ def _offer(request: OffersRequest, number: int, part: OffersPart, means: Means) 
     return Offer(
         name=product.name,
         par_rate=_par_rate(product.name, np.array(eighths), on_eighths, target),
-        index=round(part.indexes[number] + loan.index_spread, 10) if loan.resets_to_come else None,
+        index=_index_today(request, loan, part.indexes[number]),
         rates=[
             OfferedRate(
                 rate=rate,

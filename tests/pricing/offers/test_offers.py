@@ -4,6 +4,7 @@ from itertools import pairwise
 import pytest
 from pydantic import ValidationError
 
+from app.catalogue.examples.desk import HULL_WHITE_FIT
 from app.catalogue.examples.offers import OFFERS
 from app.pricing import (
     ArmQuoteRequest,
@@ -89,6 +90,11 @@ def test_an_adjustable_offer_says_what_its_index_is_today():
     products = [*OFFERS["products"][:2], {"name": "5/1", "loan": treasury}]
     indexes = [offer.index for offer in offered(market=flat, products=products).offers]
     assert indexes == [None, 0.04, pytest.approx(2 * math.expm1(0.02) + 0.003)]
+
+
+def test_the_sofr_index_is_the_overnight_rate_where_the_market_quotes_it():
+    market = WORLD["market"] | {"curve": HULL_WHITE_FIT["curve"]}
+    assert offered(market=market).offers[1].index == 0.042
 
 
 def test_a_ladder_stops_at_a_stated_ceiling_and_a_price_beyond_it_names_the_product():

@@ -3,7 +3,7 @@
 
 import { Problem, call, runJob } from "../common/api.js";
 import { Feed, ready } from "./feed.js";
-import { LOANS } from "./fields.js";
+import { LOANS, PRODUCTS } from "./fields.js";
 import * as requests from "./requests.js";
 
 const JOB_MS = 400;
@@ -71,14 +71,16 @@ function orderFor(v, set) {
   return {
     request,
     index: hasArm ? (v.index ?? (set ? null : requests.curveIndex(v))) : null,
+    // A set's curve is SOFR's own. Only a Treasury index stands apart from it for good.
+    hasBasis: Boolean(set) && hasArm && PRODUCTS[v.product].indexYears >= 1,
     spareHousePrices: set?.hasServiceFlow === null ? requests.ownHousePrices(v) : null,
   };
 }
 
 const isArm = ({ name }) => name === "arm";
 
-async function priceOffers({ request, index, spareHousePrices }, options) {
-  if (request.assumptions && index !== null) request = await onIndex(request, index, options);
+async function priceOffers({ request, index, hasBasis, spareHousePrices }, options) {
+  if (hasBasis && index !== null) request = await onIndex(request, index, options);
   try {
     return await sheetFor(request, index, options);
   } catch (failure) {

@@ -195,6 +195,41 @@ def test_a_treasury_index_typed_beside_a_set_moves_the_price_as_well_as_the_apr(
     expect(field(page, "Index today")).to_have_accessible_description(re.compile("too far"))
 
 
+def expect_all_but_the_arm(page, reason):
+    expect(offer(page, "ARM")).to_contain_text(reason)
+    for loan in ("Fixed-rate", "CWM"):
+        expect(value(page, loan, "payment")).to_contain_text("$")
+    expect(offer(page, "ARM")).not_to_contain_text("$")
+
+
+def test_a_loan_with_no_par_rate_leaves_the_others_on_the_screen_and_in_a_link(visitor):
+    page = visitor.open("/?spread=1&margin=10&caps=5/5/10&product=1/1&rate=5&fixed_rate=6.01")
+    expect_all_but_the_arm(page, "No rate brings this loan to par")
+    expect(page).to_have_url(re.compile("quoted_on"))
+    sent = points_of(page, "Fixed-rate")
+    other = visitor.open(page.url)
+    expect_all_but_the_arm(other, "The link has no rate")
+    assert points_of(other, "Fixed-rate") == sent
+
+
+def test_an_arm_with_no_par_rate_on_a_set_and_a_typed_index_leaves_the_others(visitor):
+    page = visitor.open("/?assumptions=sample&margin=10&caps=5/5/10&product=1/1&index=4.5")
+    expect_all_but_the_arm(page, "No rate brings this loan to par")
+
+
+@pytest.mark.parametrize("terms", ["margin=15", "caps=1/1/1&rate=1"])
+def test_a_loan_whose_terms_are_refused_leaves_the_others(visitor, terms):
+    visitor.expect_failures("422")
+    page = visitor.open(f"{ON_EXAMPLES}&{terms}")
+    expect(page.locator("main")).to_contain_text("ceiling")
+    expect_all_but_the_arm(page, re.compile("marked field|ceiling"))
+
+
+def test_a_stay_beyond_the_term_says_when_the_loan_ends(visitor):
+    page = visitor.open(f"{ON_EXAMPLES}&term=15&stay=40")
+    expect(field(page, "Years to stay")).to_have_accessible_description(re.compile("after 15 y"))
+
+
 def test_a_quote_says_when_its_set_is_unknown_and_where_sofr_quotes_go(visitor):
     visitor.expect_failures("404", "422")
     page = visitor.open("/?assumptions=absent@2")

@@ -97,7 +97,7 @@ export function showHints(v, index) {
     current_insurance: "A month",
     fees: v.charges !== undefined && otherUnit(v.fees, v.charges, v.principal, "loan"),
     term: v.term && counted(v.term, "payment"),
-    stay: "Until sold or repaid",
+    stay: v.stay > v.term ? `The loan ends after ${period(v.term)}` : "Until sold or repaid",
     escrow: v.escrow ? `A month: ${dollars(12 * v.escrow)} a year` : "A month",
     insurance: premiumHint(v),
     product: v.product && `Then it adjusts every ${PRODUCTS[v.product].resets}`,

@@ -2,7 +2,7 @@
 // from the link that opened the page, or from the closed form while no job can run.
 
 import { Problem, call, runJob } from "../common/api.js";
-import { Feed, ready } from "./feed.js";
+import { Feed, idle, ready } from "./feed.js";
 import { LOANS, PRODUCTS } from "./fields.js";
 import * as requests from "./requests.js";
 
@@ -10,6 +10,7 @@ const JOB_MS = 400;
 const UNAVAILABLE = 503;
 const RUNGS_A_UNIT = 800;
 const SAME_RATE = 1e-9;
+const NO_PAR = "No rate brings this loan to par on these terms, so it cannot be quoted.";
 
 /** To the thousandth of a point that is shown, so that each figure follows from those beside it. */
 const asShown = (rate) => Number(rate.toFixed(5));
@@ -24,6 +25,7 @@ export function rungAt({ rungs, par }, rate) {
 /**
  * A sheet has a `source`: "offers", "link" or "closed form". Its `ladders`, by loan, are each
  * `{rungs, par}`, and a rung is `{rate, points}`, with null for points that were not priced.
+ * A loan that the job could not price has no ladder, and in `leftOut` a feed that says why.
  */
 export class Rates {
   #ladders;
@@ -31,8 +33,8 @@ export class Rates {
   #closedForm;
 
   constructor(onChange) {
-    this.#ladders = new Feed(priceOffers, JOB_MS, onChange);
-    this.#withTyped = new Feed(priceTyped, JOB_MS, onChange);
+    this.#ladders = new Feed(asManyAsCan(priceOffers), JOB_MS, onChange);
+    this.#withTyped = new Feed(asManyAsCan(priceTyped), JOB_MS, onChange);
     const closedForm = (body, options) => call("v1/quotes/cwm", { ...options, body });
     this.#closedForm = new Feed(closedForm, 0, onChange);
   }
@@ -51,7 +53,8 @@ export class Rates {
     const fair = this.#closedForm.ask(isDown ? requests.closedFormRequest(v) : null);
 
     if (fromLink) return { sheet: ready(fromLink), choices: fromLink.ladders };
-    if (!isDown) return { sheet: priced, choices: (priced.value ?? base.value)?.ladders };
+    const choices = { ...base.value?.ladders, ...priced.value?.ladders };
+    if (!isDown) return { sheet: priced, choices };
     const sheet = fair.value ? ready(closedFormSheet(fair.value, v)) : fair;
     return { sheet, outage: priced.reason };
   }
@@ -60,7 +63,7 @@ export class Rates {
 function hasEveryRate({ ladders }, v) {
   return Object.entries(ladders).every(([name, ladder]) => {
     const rate = v[LOANS[name].rateField];
-    return rate === undefined || rungAt(ladder, rate);
+    return rate === undefined || ladder.rungs.length === 0 || rungAt(ladder, rate);
   });
 }
 
@@ -79,8 +82,31 @@ function orderFor(v, set) {
 
 const isArm = ({ name }) => name === "arm";
 
+/** One loan's fault fails the whole job, which is then run again without that loan. */
+const asManyAsCan = (price) => async (order, options) => {
+  try {
+    return { ...(await price(order, options)), leftOut: order.leftOut };
+  } catch (failure) {
+    const { message, errors = [] } = failure;
+    const isAtFault = ({ name }, at) =>
+      errors.length
+        ? errors.every(({ field }) => field.match(/^products\W+(\d+)/)?.[1] === String(at))
+        : message.startsWith(`${name}: `);
+    const faulty = order.request.products.find(isAtFault);
+    if (!faulty) throw failure;
+    // The job's own words may give the lender's prices.
+    const reason = errors.length ? errors[0].message : NO_PAR;
+    const products = order.request.products.filter((product) => product !== faulty);
+    if (!products.length) throw errors.length ? failure : new Problem(reason);
+    const leftOut = { ...order.leftOut, [faulty.name]: { ...idle(reason), errors } };
+    const request = { ...order.request, products };
+    return asManyAsCan(price)({ ...order, request, leftOut }, options);
+  }
+};
+
 async function priceOffers({ request, index, hasBasis, spareHousePrices }, options) {
-  if (hasBasis && index !== null) request = await onIndex(request, index, options);
+  const isOffCurve = hasBasis && index !== null && request.products.some(isArm);
+  if (isOffCurve) request = await onIndex(request, index, options);
   try {
     return await sheetFor(request, index, options);
   } catch (failure) {
@@ -94,7 +120,15 @@ async function priceOffers({ request, index, hasBasis, spareHousePrices }, optio
 async function onIndex(request, index, options) {
   const { assumptions, borrower, products } = request;
   const least = { steps: 2, simulation: { paths: 32 }, products: products.filter(isArm) };
-  const { result } = await runJob("offers", { assumptions, borrower, ...least }, options);
+  const { result } = await runJob("offers", { assumptions, borrower, ...least }, options).catch(
+    (failure) => {
+      // The ARM is this job's first product, but not the request's.
+      const place = `products.${products.findIndex(isArm)}`;
+      for (const each of failure.errors ?? [])
+        each.field = each.field.replace(/^products\W+0\]?/, place);
+      throw failure;
+    },
+  );
   const basis = index - result.offers[0].index;
   if (Math.abs(basis) <= requests.WIDEST_BASIS) return requests.withBasis(request, basis);
   const message = "is too far from the set’s curve";
@@ -102,14 +136,14 @@ async function onIndex(request, index, options) {
 }
 
 /** The same job again with the rates that its ladders lack, so that all stay on the same paths. */
-function typedOrder({ request, ladders, index }, v) {
+function typedOrder({ request, ladders, index, leftOut }, v) {
   const products = request.products.map((product) => {
     const rate = v[LOANS[product.name].rateField] ?? null;
     const isMissing = rate !== null && !rungAt(ladders[product.name], rate);
     return isMissing ? { ...product, other_rates: [rate] } : product;
   });
   const hasTyped = products.some((product) => product.other_rates);
-  return hasTyped ? { request: { ...request, products }, index } : null;
+  return hasTyped ? { request: { ...request, products }, index, leftOut } : null;
 }
 
 const priceTyped = ({ request, index }, options) => sheetFor(request, index, options);

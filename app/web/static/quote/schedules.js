@@ -43,8 +43,9 @@ export class Schedules {
       const ladder = sheet.value?.ladders[name];
       const rung = ladder && rungAt(ladder, v[rateField]);
       const feed = this.#feeds[name].ask(rung ? orderFor(name, rung, ladder.par, sheet, v) : null);
-      const lacksRate = ladder && !rung && v[rateField] === null;
-      shown[name] = !sheet.value ? sheet : lacksRate ? idle(NO_RATE[sheet.value.source]) : feed;
+      const lacksRate = ladder && !rung && v[rateField] !== undefined;
+      const own = lacksRate ? idle(NO_RATE[sheet.value.source]) : feed;
+      shown[name] = sheet.value ? (sheet.value.leftOut?.[name] ?? own) : sheet;
     }
     const held = this.#feeds.cwm.request?.bodies.held;
     const fall = this.#feeds.fall.ask(requests.fallRequest(held, v));

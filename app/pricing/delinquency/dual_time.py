@@ -12,7 +12,7 @@ import numpy as np
 
 from app.pricing.delinquency import arrowhead
 from app.pricing.delinquency.arrowhead import Block, Solution
-from app.pricing.delinquency.cells import Cells, Floats
+from app.pricing.delinquency.cells import Cells, Floats, Integers
 from app.pricing.delinquency.curves import (
     Curve,
     Penalty,
@@ -87,21 +87,44 @@ class DualTimeFit:
         self._record(*self._solve(is_damped=False))
 
     def evidence(self) -> dict[SegmentFit, float]:
-        """For each response, with maturation all but unsmoothed.
-
-        Otherwise a kink in maturation near the reset age would count as a response.
-        """
+        """For each response, against none."""
         if not self.responses():
             return {}
-        penalty = self.curves[0].penalty
-        penalty.strength *= _LOOSENING
-        owners, solutions = self._solve(is_damped=False)
-        penalty.strength /= _LOOSENING
+        owners, solutions = self._solve_unsmoothed()
         return {
             segment: segment.response.evidence(step[span], covariance[span, span])
             for segment, (step, covariance) in zip(owners, solutions[1:], strict=True)
             if segment.response and (span := segment.response_span)
         }
+
+    def score_tests(
+        self, terms: dict[int, tuple[Integers, Floats]]
+    ) -> dict[int, tuple[Floats, Floats]]:
+        """The scores of terms that a segment might add on some of its rows, and their covariance.
+
+        Both are net of all that the fitted terms could absorb. Each term is scaled to unit
+        information before that.
+        """
+        if not terms:
+            return {}
+        weights, scores = self.weights_and_scores()
+        shared, tests = self._solve_unsmoothed()[1][0], {}
+        for number, (rows, columns) in terms.items():
+            segment = self.segments[number]
+            columns = columns / np.sqrt(weights[rows] @ columns**2).clip(1e-150)
+            weighted = columns * weights[rows, None]
+            own = column_products(weighted, segment.departures, rows - segment.rows.start)
+            if segment.response:
+                under, derivatives = segment.response.derivatives()
+                own = np.hstack([own, weighted[np.searchsorted(rows, under)].T @ derivatives])
+            block = self._block(segment, weights, scores, damp=False)
+            gain = own @ arrowhead.inverse(block.matrix)
+            coupling = column_products(weighted, self.curves, rows) - gain @ block.coupling
+            tests[number] = (
+                scores[rows] @ columns - gain @ block.gradient - coupling @ shared.step,
+                weighted.T @ columns - gain @ own.T - coupling @ shared.covariance @ coupling.T,
+            )
+        return tests
 
     def refresh(self) -> None:
         """Recomputes the expected events, after any change to the values."""
@@ -136,6 +159,14 @@ class DualTimeFit:
         blocks = [self._block(segment, weights, scores, is_damped) for segment in owners]
         solutions = arrowhead.solve(*normal_equations(self.curves, weights, scores), blocks)
         return owners, solutions
+
+    def _solve_unsmoothed(self) -> tuple[list[SegmentFit], list[Solution]]:
+        """With maturation all but free, or a kink near the reset would pass for a response."""
+        penalty = self.curves[0].penalty
+        penalty.strength *= _LOOSENING
+        solved = self._solve(is_damped=False)
+        penalty.strength /= _LOOSENING
+        return solved
 
     def _record(self, owners: list[SegmentFit], solutions: list[Solution]) -> None:
         self.covariance = solutions[0].covariance

@@ -7,8 +7,10 @@ from app.pricing.delinquency.curves import Curve, Name, departure_penalty, share
 from app.pricing.delinquency.departures import differing, differing_away_from_resets
 from app.pricing.delinquency.dual_time import DualTimeFit
 from app.pricing.delinquency.identification import identify
+from app.pricing.delinquency.persistence import Persistence, persistence
 from app.pricing.delinquency.response import Response
 from app.pricing.delinquency.search import search
+from app.pricing.delinquency.survivors import labelled_by_survival
 
 # Well above a chi-square table's, because the triangle's place and width are searched for.
 EVIDENCE_NEEDED = 14.0
@@ -37,11 +39,17 @@ class Estimation:
     unidentified: dict[int, str] = field(default_factory=dict)
     """Why, by segment."""
     unfitted_departures: list[Name] = field(default_factory=list)
+    persistence: Persistence = field(default_factory=Persistence)
+    survivors: list[int] = field(default_factory=list)
+    """The segments whose ARMs have no events before their reset. Those cells are not fitted."""
 
 
 def estimate(cells: Cells, with_response: bool) -> Estimation:
+    # Survivors say nothing of the months that they had to survive.
+    is_biased = labelled_by_survival(cells)
+    survivors, cells = sorted(set(cells.segment[is_biased].tolist())), cells.where(~is_biased)
     fit = DualTimeFit(cells, shared_curves(cells))
-    estimation = Estimation(fit)
+    estimation = Estimation(fit, survivors=survivors)
     fit.advance()
     _add_departures(estimation, differing_away_from_resets(cells))
     if with_response:
@@ -51,6 +59,10 @@ def estimate(cells: Cells, with_response: bool) -> Estimation:
     if _add_departures(estimation, differing(fit)):
         estimation.converged = fit.converge()
     fit.measure()
+    estimation.persistence = persistence(fit)
+    if _drop_unsound_responses(estimation):
+        estimation.converged = fit.converge()
+        fit.measure()
     while _drop_weak_responses(estimation):
         estimation.converged = fit.converge()
         fit.measure()
@@ -74,11 +86,27 @@ def _start_responses(fit: DualTimeFit, responses: dict[int, Response]) -> None:
             settle(2)
 
 
+def _drop_unsound_responses(estimation: Estimation) -> bool:
+    """On such counts a triangle is found whether or not there is a response, and is wrong."""
+    has_dropped = False
+    for numbers, reason in (
+        (estimation.persistence.cumulative, "its events look cumulative"),
+        (estimation.persistence.stock, "its events look like counts of loans that are delinquent"),
+    ):
+        for number in numbers:
+            if (segment := estimation.fit.segments[number]).response:
+                segment.response, has_dropped = None, True
+                estimation.unidentified[number] = reason
+    estimation.fit.refresh()
+    return has_dropped
+
+
 def _drop_weak_responses(estimation: Estimation) -> bool:
     has_dropped, evidence = False, estimation.fit.evidence()
     for number, segment in enumerate(estimation.fit.segments):
         if response := segment.response:
-            trial = Trial(response, segment.response_covariance, evidence[segment])
+            inflation = estimation.persistence.runs.get(number, 1.0)
+            trial = Trial(response, segment.response_covariance, evidence[segment] / inflation)
             estimation.trials[number] = trial
             if not trial.is_found:
                 segment.response, has_dropped = None, True

@@ -7,7 +7,7 @@ from app.pricing.delinquency.cells import Columns, Floats, Integers, cells_of, c
 from app.pricing.delinquency.decomposition import decompose, rounded
 from app.pricing.delinquency.dual_time import DualTimeFit, deviance
 from app.pricing.delinquency.estimation import EVIDENCE_NEEDED, Estimation, estimate
-from app.pricing.delinquency.fit_notes import panel_notes, response_notes
+from app.pricing.delinquency.fit_notes import doubting_notes, panel_notes, response_notes
 from app.pricing.delinquency.fit_request import ResetFitRequest
 from app.pricing.delinquency.fit_result import (
     AgePoint,
@@ -18,6 +18,7 @@ from app.pricing.delinquency.fit_result import (
     SegmentSummary,
     VintagePoint,
 )
+from app.pricing.delinquency.fit_warnings import fit_warnings
 from app.pricing.delinquency.model import (
     DelinquencyModel,
     ProductLevel,
@@ -49,6 +50,7 @@ def _fit(request: FitBatch) -> ResetFit:
     cells = cells_of(request.panel)
     estimation = estimate(cells, with_response=request.fit_response)
     maturation, environment, quality, levels, products, seasonality = decompose(estimation.fit)
+    doubts = list(doubting_notes(estimation))
     model = DelinquencyModel(
         period_months=request.period_months or cells.period_months(),
         maturation=_by_age(maturation.grid, maturation.values),
@@ -59,6 +61,7 @@ def _fit(request: FitBatch) -> ResetFit:
             _segment_model(estimation, number, level, products[number])
             for number, level in enumerate(rounded(levels))
         ],
+        warnings=[*fit_warnings(estimation), *doubts],
     )
     curves = [
         curve
@@ -69,7 +72,12 @@ def _fit(request: FitBatch) -> ResetFit:
     return ResetFit(
         converged=estimation.converged,
         response_identified=bool(estimation.trials) and not estimation.unidentified,
-        notes=[*panel_notes(estimation, model), *response_notes(estimation, segments, curves)],
+        warnings=model.warnings,
+        notes=[
+            *doubts,
+            *panel_notes(estimation, model),
+            *response_notes(estimation, segments, curves),
+        ],
         maturation=[AgePoint(age_months=age, **band) for age, band in maturation.points()],
         environment=[DatePoint(date=month_name(n), **band) for n, band in environment.points()],
         vintage_quality=[

@@ -20,8 +20,6 @@ _CONFOUNDED = (
 
 def panel_notes(estimation: Estimation, model: DelinquencyModel) -> Iterator[str]:
     fit = estimation.fit
-    if not estimation.converged:
-        yield "The fit did not converge: do not rely on it."
     yield _NO_TREND
     for curve, (point, pair) in zip(fit.curves, _CONFOUNDED, strict=False):
         if len(curve.grid) == 1:
@@ -38,11 +36,18 @@ def panel_notes(estimation: Estimation, model: DelinquencyModel) -> Iterator[str
             "Where a segment mixes reset ages or fixed-rate loans, each has a level in"
             " `model.segments`. They share all else: make them segments if they differ in more."
         )
+
+
+def doubting_notes(estimation: Estimation) -> Iterator[str]:
+    """Those that are warnings too."""
+    fit = estimation.fit
+    if not estimation.converged:
+        yield "The fit did not converge: do not rely on it."
     for number in differing_by_shock(fit):
         yield (
-            f'In segment "{model.segments[number].segment}", loans with larger shocks differ from'
-            " the rest of their vintage long before the reset. That is taken for a response, so do"
-            " not rely on it: make such loans a segment of their own."
+            f'In segment "{fit.cells.segment_names[number]}", loans with larger shocks differ'
+            " from the rest of their vintage long before the reset. That is taken for a response,"
+            " so do not rely on it: make such loans a segment of their own."
         )
     for name in estimation.unfitted_departures:
         yield (

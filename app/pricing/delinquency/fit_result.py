@@ -1,5 +1,7 @@
 """What a fit answers. Effects are on the log of the rate, and bands are 95%, point by point."""
 
+from pydantic import Field
+
 from app.pricing.delinquency.model import DelinquencyModel, ResponseStatus
 from app.pricing.fields import Frozen
 
@@ -82,6 +84,8 @@ class ResetFit(Frozen):
     converged: bool
     response_identified: bool
     """Whether the panel can show the response of every segment that resets, and has one."""
+    warnings: list[str] = Field(default=[])
+    """Why the fit is not to be relied on. `model` keeps them for its forecasts."""
     notes: list[str]
     """What was assumed, and what the panel cannot show."""
     maturation: list[AgePoint]

@@ -60,6 +60,7 @@ def _run_batch(request: ForecastRequest) -> ForecastPart:
     return ForecastPart(
         first_month=request.first_month,
         environment=environment_of(request).tolist(),
+        warnings=[f"The model's fit is in doubt. {each}" for each in request.model.warnings],
         notes=list(_assumptions(request)),
         loans=positions[:loan_count],
         cohorts=positions[loan_count:],
@@ -84,6 +85,7 @@ def _merge_json(parts: Sequence[ForecastPart]) -> str:
         loans=[loan for part in parts for loan in part.loans],
         cohorts=[cohort for part in parts for cohort in part.cohorts],
         environment=parts[0].environment,
+        warnings=parts[0].warnings,
         notes=[*parts[0].notes, *_cautions(parts)],
     ).model_dump_json()
 

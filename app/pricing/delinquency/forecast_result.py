@@ -1,5 +1,7 @@
 """What a forecast answers. Figures are expected values under the scenario."""
 
+from pydantic import Field
+
 from app.pricing.fields import Frozen
 
 
@@ -67,6 +69,8 @@ class Forecast(Frozen):
     cohorts: list[PositionForecast]
     environment: list[float]
     """The scenario as it was applied, by month."""
+    warnings: list[str] = Field(default=[])
+    """Why the model is not to be relied on, from its fit."""
     notes: list[str]
     """What was assumed, and where the forecast leaves the ground that the panel covered."""
 
@@ -74,8 +78,9 @@ class Forecast(Frozen):
 class ForecastPart(Frozen):
     first_month: int
     environment: list[float]
+    warnings: list[str] = Field(default=[])
     notes: list[str]
-    """These three are the same in every part."""
+    """These four are the same in every part."""
     loans: list[PositionForecast]
     cohorts: list[PositionForecast]
     by_vintage: dict[str, list[list[float]]]

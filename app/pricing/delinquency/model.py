@@ -129,6 +129,8 @@ class DelinquencyModel(Frozen):
     """The seasonal part of the environment, from January. Absent: none."""
     vintage_quality: ByMonth
     segments: Annotated[list[SegmentModel], Field(min_length=1, max_length=MAX_SEGMENTS)]
+    warnings: list[Annotated[str, Field(max_length=1000)]] = Field([], max_length=2 * MAX_SEGMENTS)
+    """The fit's. Every forecast repeats them."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

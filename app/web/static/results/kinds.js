@@ -39,7 +39,8 @@ export const titleOf = (kind) => KINDS.get(kind)?.[0] ?? words(kind);
 /** Caveats come first and from here, so that no kind's drawing can leave them out. */
 export function drawResult(job) {
   const { kind, result } = job;
-  const { warnings = [], notes: lines = [], cash_flows, ...figures } = result;
+  const { warnings = [], notes: all = [], cash_flows, ...figures } = result;
+  const lines = all.filter((line) => !warnings.includes(line));
   return [
     result.converged === false && warning(UNCONVERGED),
     warnings.map(warning),

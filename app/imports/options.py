@@ -8,7 +8,7 @@ from app.pricing.dates import Date
 from app.pricing.fields import Frozen
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
-_UNITS = ("percent", "decimal", "bp", "level", "years", "months")
+_UNITS = ("percent", "decimal", "bp", "level", "years", "quarters", "months")
 _ORDERS = {
     **dict.fromkeys(["dmy", "dayfirst"], "day_first"),
     **dict.fromkeys(["mdy", "monthfirst"], "month_first"),
@@ -25,8 +25,8 @@ def _known_unit(given: str) -> str:
 
 class Options(Frozen):
     unit: list[Annotated[str, AfterValidator(_known_unit)]] = Field([], max_length=100)
-    """What bare numbers are: `percent`, `decimal`, `bp` or `level`; `years` or `months`.
-    `Margin:bp` speaks of one column. May be repeated."""
+    """What bare numbers are: `percent`, `decimal`, `bp` or `level`; `years` or `months`; for a
+    panel, `quarters`. `Margin:bp` speaks of one column. May be repeated."""
     date: Date | None = None
     """Which day's curve or volatilities to take (absent: the latest), or the day that a tape or
     a file of SOFR quotes describes."""
@@ -49,6 +49,11 @@ class Options(Frozen):
     curve_type: Literal["par", "zero", "sofr"] | None = None
     """Par yields, continuous zero rates or SOFR swap rates. Absent: par, unless the file says
     zero or spot, or lists SOFR instruments."""
+    counts: Literal["new", "cumulative", "first"] | None = None
+    """Whether a panel's events are each period's new ones, or running totals. For loan-by-month
+    records, `first` counts a loan once; absent, it is at risk again when it has cured."""
+    days_late: int | None = Field(None, ge=30, le=360, multiple_of=30)
+    """How late a loan must be to count as an event, in loan-by-month records: 30, 60, 90..."""
 
     @model_validator(mode="before")
     @classmethod

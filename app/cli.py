@@ -208,6 +208,10 @@ def price_tape(
     unit: Annotated[
         list[str] | None, typer.Option(help="Of the tape's bare rates: percent or decimal.")
     ] = None,
+    mapping: Annotated[
+        typer.FileBinaryRead | None,
+        typer.Option(help="The tape's import parameters, saved as a JSON object."),
+    ] = None,
     tape_option: ImportOptions = None,
     curve_option: ImportOptions = None,
     url: Url = DEFAULT_URL,
@@ -217,22 +221,27 @@ def price_tape(
 
     Exits with 3 if a row was rejected or a loan failed. The others are still priced.
     """
-    from app.terminal.tape_command import TapeRun, check_output, starting_assumptions, with_options
+    from app.terminal.tape_command import (
+        TapeRun,
+        check_output,
+        read_mapping,
+        starting_assumptions,
+        with_options,
+    )
 
     dated = [f"date={date}"] if date else []
     units = [f"unit={each}" for each in unit or ()]
     source = _file_or_set(context, assumptions)
     with _client(url) as client:
         for file in filter(None, (output, cash_flows)):
-            check_output(file, [tape, curve, None if isinstance(source, str) else source])
+            check_output(file, [tape, curve, mapping, None if isinstance(source, str) else source])
         if output and cash_flows and output.resolve() == cash_flows.resolve():
             _fail("--output and --cash-flows name the same file.")
         run, (request, stored) = TapeRun(client), starting_assumptions(client, source)
         rates = run.read("curve", curve, dated + (curve_option or []))["curve"] if curve else None
         request = with_options(request, rates, context.params)
-        result = run.price(
-            run.read("tape", tape, dated + units + (tape_option or []))["loans"], request, stored
-        )
+        options = read_mapping(mapping) + dated + units + (tape_option or [])
+        result = run.price(run.read("tape", tape, options)["loans"], request, stored)
         if not run.report(result, output, as_json, cash_flows):
             raise SystemExit(_SOME_NOT_PRICED)
 

@@ -1,5 +1,6 @@
 """Files in, JSON out. These routes never touch Redis."""
 
+import json
 from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import asynccontextmanager
 from tempfile import SpooledTemporaryFile
@@ -13,12 +14,12 @@ from starlette.requests import ClientDisconnect
 from app.api.field_errors import printable, suggestion
 from app.api.heavy_work import HeavyWork
 from app.api.kind_routes import refuse_other_kinds
-from app.api.problems import ApiError, documented, unprocessable
+from app.api.problems import MEDIA_TYPE, ApiError, documented, unprocessable
 from app.imports.kinds import IMPORT_KINDS, ImportKind
 from app.imports.options import Options
 from app.imports.process import is_quick, read_in_child
 from app.imports.report import FileTooLarge, UnreadableFile
-from app.problem import FieldError
+from app.problem import FieldError, Problem
 
 _FORM = "multipart/form-data"
 _UNASKED_TYPES = ("", "text/plain", "application/x-www-form-urlencoded", _FORM)
@@ -58,6 +59,8 @@ def _add_route(
                 else:
                     answer = await children.run(lambda: read_in_child(kind.read, file, options))
         except UnreadableFile as refusal:
+            if refusal.doubts:
+                return _questions(refusal)
             raise _problem(refusal) from None
         return Response(answer, media_type="application/json")
 
@@ -78,6 +81,18 @@ def _problem(refusal: UnreadableFile) -> ApiError:
     if isinstance(refusal, FileTooLarge):
         problem.status_code = 413
     return problem
+
+
+def _questions(refusal: UnreadableFile) -> Response:
+    errors = [FieldError(field=doubt.field, message=doubt.message) for doubt in refusal.doubts]
+    problem = Problem(
+        title="Unprocessable Content",
+        status=422,
+        detail=unprocessable(errors).detail,
+        errors=errors,
+        questions=[doubt.question for doubt in refusal.doubts],
+    )
+    return Response(json.dumps(problem.model_dump()), problem.status, media_type=MEDIA_TYPE)
 
 
 def _media_type(request: Request) -> str:

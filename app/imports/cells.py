@@ -1,6 +1,7 @@
 """What a cell can hold, whichever kind of file it came from."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -24,7 +25,8 @@ UNCALCULATED = "#FORMULA WITH NO SAVED VALUE"
 NOT_CALCULATED = "is a formula with no saved value: open the file and save it"
 _PLACEHOLDERS = frozenset(
     ["", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "na", "n.a.", "nd", "null", "none"]
-) | {"nan"}
+) | {"nan", *(f"nd{comma}{reason}" for comma in ("", ",") for reason in range(1, 8))}
+_WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0*)?")
 
 
 @dataclass(frozen=True)
@@ -43,3 +45,10 @@ class Grid:
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.lower() in _PLACEHOLDERS
+
+
+def as_code(cell: Cell) -> str:
+    """Equal for two spellings of one code, such as 01 and the 1.0 that an export makes of it."""
+    text = str(cell).strip().casefold()
+    match = _WHOLE_NUMBER.fullmatch(text) if len(text) < 40 else None
+    return match[1] if match else text

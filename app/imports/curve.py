@@ -8,16 +8,19 @@ from typing import NamedTuple
 from pydantic import ValidationError
 
 from app.imports.cells import Cell, is_blank
-from app.imports.dates import Dates, holds_maturities, is_date, keep_one_day, on_business_days
+from app.imports.curve_kind import curve_kind, of_one_kind, refuse_forward_dates
+from app.imports.dates import Dates, holds_dates, holds_maturities, keep_one_day, on_business_days
 from app.imports.headings import words
 from app.imports.named_columns import first_fault
 from app.imports.numbers import Number, readings, small_number
 from app.imports.options import DateOrder, Options
+from app.imports.published import shared_date_order
 from app.imports.report import Imported, UnreadableFile, listed, quoted, rows_named
 from app.imports.series import value_column
+from app.imports.several import which_rows
 from app.imports.sofr import find_quotes_header, holds_quotes, read_quotes, sofr_curve
 from app.imports.table import Column, Header, Layout, Table, read_table
-from app.imports.tenors import OVERNIGHT, tenor_reader, written_tenor
+from app.imports.tenors import OVERNIGHT, join_units, tenor_reader, written_tenor
 from app.imports.units import (
     RATE_UNITS,
     SLIP,
@@ -59,40 +62,58 @@ class _Point(NamedTuple):
 def import_curve(content: bytes, options: Options) -> CurveImport:
     expected = 'tenors such as "1 Mo" and "10 Yr", across the header or down a column'
     table = read_table(content, options, Layout(partial(_find_header, options), expected, MAX_ROWS))
-    curve, date = read_quotes(table) if holds_quotes(table) else _read_by_tenor(table)
+    join_units(table)
+    date: datetime.date | None
+    if holds_quotes(table):
+        curve, date = read_quotes(table)
+    else:
+        with table.gathering_questions():
+            curve, date = _read_by_tenor(table)
     return CurveImport(curve=curve, date=date, **table.report())
 
 
 def _read_by_tenor(table: Table) -> tuple[Curve, datetime.date | None]:
     options = table.options
-    by_tenor = [
-        (tenor, column) for column in table.columns if (tenor := written_tenor(column.heading))
-    ]
-    tenors = None if by_tenor else _tenor_column(table)
-    others = [c for c in table.columns if c is not tenors and not written_tenor(c.heading)]
+    across = [column for column in table.columns if written_tenor(column.heading)]
+    tenors = None if across else _tenor_column(table)
+    others = [c for c in table.columns if c is not tenors and c not in across]
     dated = list(filter(_holds_dates, others))
     dates = next((c for c in dated if not (tenors and holds_maturities(c, tenors))), None)
+    refuse_forward_dates(table, dates, dated, tenors)
     others = [column for column in others if column is not dates]
+    across = of_one_kind(table, across, tenors)
     candidates = [column for column in others if not _names_tenors(column.heading)]
-    yields = [column for _, column in by_tenor] or [value_column(table, candidates or others)]
+    yields = across or [value_column(table, candidates or others)]
     date = _keep_one_day(table, dates, yields) if dates else None
     if not dates and options.date and options.curve_type != "sofr":
         table.notes.append("The file has no dates, so ?date was not used.")
-    points = _down(table, tenors, yields[0]) if tenors else _across(table, by_tenor)
-    if by_tenor and others:
+    labels = [column for column in others if column not in yields]
+    _check_one_curve(table, tenors, yields, labels)
+    kind = curve_kind(table, yields, tenors, labels)
+    points = _down(table, tenors, yields[0]) if tenors else _across(table, across)
+    if across and others:
         table.notes.append(f"Columns not used: {listed(others, 30)}.")
     rates = _rates(table, points)
-    if options.curve_type != "sofr":
-        return _curve(table, rates, yields), date
+    if kind != "sofr":
+        return _curve(table, rates, kind), date
     table.notes.append("The figures are taken as SOFR swap rates.")
     overnight = rates.pop(OVERNIGHT, None)
     return sofr_curve(table, date or options.date, overnight, [], rates)
 
 
+def _check_one_curve(
+    table: Table, tenors: Column | None, yields: list[Column], labels: list[Column]
+) -> None:
+    places = list(tenors.cells) if tenors else [""] * len(table.row_numbers)
+    figures = set(zip(places, *(column.cells for column in yields), strict=True))
+    if len(figures) > len(set(places)) and (question := which_rows(places, labels)):
+        raise question
+
+
 def _find_header(options: Options, rows: list[list[Cell]]) -> Header | None:
     if header := find_quotes_header(options, rows):
         return header
-    across = [sum(1 for cell in row if written_tenor(cell)) for row in rows]
+    across = [len(set(map(written_tenor, row)) - {None}) for row in rows]
     if max(across, default=0) > 1:
         return Header(across.index(max(across)), max(across))
     for position, row in enumerate(rows):
@@ -117,23 +138,23 @@ def _tenor_column(table: Table) -> Column:
 
 
 def _holds_dates(column: Column) -> bool:
-    return "date" in words(column.heading) or any(map(is_date, column.cells[:20]))
+    return "date" in words(column.heading) or holds_dates(column)
 
 
 def _keep_one_day(table: Table, column: Column, yields: list[Column]) -> datetime.date:
     def tie_break(both: dict[DateOrder, Dates]) -> DateOrder | None:
-        is_treasury = all(re.fullmatch(r"[\d.]+ (Mo|Month|Yr)", each.heading) for each in yields)
-        return on_business_days(both) or ("month_first" if is_treasury else None)
+        return on_business_days(both) or shared_date_order(each.heading for each in yields)
 
     return keep_one_day(table, column, yields, tie_break)
 
 
-def _across(table: Table, by_tenor: list[tuple[str, Column]]) -> list[_Point]:
-    if not table.row_numbers or any(len(set(column.cells)) > 1 for _, column in by_tenor):
+def _across(table: Table, columns: list[Column]) -> list[_Point]:
+    if not table.row_numbers or any(len(set(column.cells)) > 1 for column in columns):
         raise UnreadableFile(
             f"needs one curve, or one a date, but has {rows_named(table.row_numbers) or 'none'}"
         )
-    return [_Point(tenor, table.row_numbers[0], each, each.cells[0]) for tenor, each in by_tenor]
+    row = table.row_numbers[0]
+    return [_Point(str(written_tenor(each.heading)), row, each, each.cells[0]) for each in columns]
 
 
 def _down(table: Table, tenors: Column, yields: Column) -> list[_Point]:
@@ -218,22 +239,19 @@ def _speaks_of_swaps(table: Table) -> bool:
     return not table.options.curve_type and any(_SWAP_WORDS.search(text) for text in texts)
 
 
-def _curve(table: Table, rates: dict[str, float], yields: list[Column]) -> Curve:
-    said = {word for text in (table.title, *(c.heading for c in yields)) for word in words(text)}
-    if said & {"forward", "discount", "real"} and not table.options.curve_type:
-        message = "the file speaks of forward, discount or real rates. If it holds par yields"
-        raise UnreadableFile(f"{message} or zero rates, add ?curve_type=par or zero", "curve_type")
-    says_zero = said & {"zero", "spot"} and "par" not in said
-    if (table.options.curve_type or ("zero" if says_zero else "par")) == "zero":
+def _curve(table: Table, rates: dict[str, float], kind: str) -> Curve:
+    if kind == "zero":
         name, note = "zero_rates", "continuously compounded zero rates (else add ?curve_type=par)"
     else:
         name, note = "par_yields", "semiannual par yields (else add ?curve_type=zero)"
     table.notes.append(f"The figures are taken as {note}.")
     if _speaks_of_swaps(table):
-        table.notes.append(
+        doubt = (
             "The file speaks of SOFR, OIS or swaps. If these are SOFR swap rates, which are annual"
             " and actual/360, add ?curve_type=sofr."
         )
+        table.notes.append(doubt)
+        table.warnings.append(doubt)
     try:
         return Curve.model_validate({name: rates})
     except ValidationError as error:

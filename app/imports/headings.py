@@ -27,6 +27,11 @@ _ABBREVIATIONS = {
     "interest": "int",
     "principal": "prin",
     "remaining": "rem",
+    "amortization": "amort amortisation",
+    "next": "nxt",
+    "indicator": "ind",
+    "flag": "flg",
+    "change": "chg",
     "max": "maximum",
     "min": "minimum",
     "life": "lifetime",
@@ -69,24 +74,31 @@ def stated_unit(heading: str) -> str | None:
 class Vocabulary:
     """Fields, each with its spellings between commas."""
 
-    def __init__(self, spellings: Mapping[str, str], options: Options) -> None:
-        self._fields = {
+    def __init__(
+        self, spellings: Mapping[str, str], options: Options, lent: Mapping[str, str] = {}
+    ) -> None:
+        """`lent` has further headings, each with its field."""
+        self._fields = {key(heading): field for heading, field in lent.items()} | {
             variant: field
             for field, others in spellings.items()
             for spelling in [field, *filter(None, others.split(","))]
             for variant in (key(spelling), "".join(re.findall("[a-z0-9]+", spelling)))
         }
+        self._named: dict[str, str] = {}
         for given in options.column:
             heading, _, field = given.rpartition(":")
             if field not in spellings:
                 message = f"{quoted(given)} must be HEADING:FIELD, with a field among "
                 raise UnreadableFile(message + ", ".join(spellings), "column")
-            self._fields[key(heading)] = field
+            self._named[key(heading)] = field
         self._ignored = set(map(key, options.ignore))
 
+    def is_named(self, heading: str) -> bool:
+        return key(heading) in self._named
+
     def field(self, heading: str) -> str | None:
-        if key(heading) in self._ignored:
-            return None
+        if self.is_named(heading) or key(heading) in self._ignored:
+            return self._named.get(key(heading))
         # "Balance (original)" and "Cap - Life" put the adjective last.
         reversed_parts = " ".join(reversed(re.split("[(,:-]", heading, maxsplit=1)))
         return self._spelled(heading) or self._spelled(reversed_parts)

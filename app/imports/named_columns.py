@@ -6,8 +6,8 @@ from pydantic import ValidationError
 
 from app.imports.cells import Cell
 from app.imports.headings import Vocabulary, key
-from app.imports.report import BadValue, UnreadableFile, listed, quoted
-from app.imports.table import Column, Header, Table
+from app.imports.report import BadValue, UnreadableFile, listed, open_question, quoted
+from app.imports.table import MAX_CHOICES, Column, Header, Table
 from app.pricing.errors import fault_in
 
 Required = Mapping[str, Collection[str]]  # What must be there, and the fields that can supply it.
@@ -32,36 +32,53 @@ def columns_by_field(
 ) -> dict[str, Column]:
     """Of two columns that differ on an optional field, the more exact heading is read."""
     columns: dict[str, Column] = {}
-    for column in table.columns:
-        field = str(vocabulary.field(column.heading))
-        rival = columns.setdefault(field, column)
-        if rival is column:
-            continue
-        if not rival.distinct() or (field in ("id", *optional) and _rank(column) > _rank(rival)):
-            columns[field], column = column, rival
-        elif field not in ("id", *optional) and column.distinct() and column.cells != rival.cells:
-            message = f"and {rival} both give {field}, and differ: leave one out with ?ignore="
-            raise UnreadableFile(message + column.name, column.name)
-        table.other_headings.append(column.heading)
-    for name, fields in required.items():
-        if not columns.keys() & set(fields):
-            raise missing_column(table, name)
+    with table.gathering_questions():
+        for column in table.columns:
+            named = column.name if vocabulary.is_named(column.name) else column.heading
+            field = str(vocabulary.field(named))
+            rival = columns.setdefault(field, column)
+            if rival is column:
+                continue
+            if rival.is_empty() or (
+                field in ("id", *optional) and _rank(column, vocabulary) > _rank(rival, vocabulary)
+            ):
+                columns[field], column = column, rival
+            elif field not in ("id", *optional) and column.cells != rival.cells:
+                _ask_which(table, field, column, rival)
+            table.other_headings.append(column.heading)
+        for name, fields in required.items():
+            if not columns.keys() & set(fields):
+                table.ask(missing_column(table, name, fields))
     read_as = (f"{column} as {field}" for field, column in columns.items())
     table.notes.append(f"Columns read: {', '.join(read_as)}.")
     return columns
 
 
-def _rank(column: Column) -> tuple[bool, ...]:
+def _rank(column: Column, vocabulary: Vocabulary) -> tuple[bool, ...]:
     """The loan's own id is better than an account's, and a value that says when than one that
     does not."""
-    said = key(column.heading)
-    return bool(column.distinct()), *(word in said for word in ("current", "original", "loan"))
+    said = (word in key(column.heading) for word in ("current", "original", "loan"))
+    return not column.is_empty(), vocabulary.is_named(column.name), *said
 
 
-def missing_column(table: Table, field: str) -> UnreadableFile:
-    unknown = listed(list(map(quoted, table.other_headings)), 30)
+def _ask_which(table: Table, field: str, column: Column, rival: Column) -> None:
+    if not column.is_empty():
+        message = f"and {rival} both give {field}, and differ: leave one out with ?ignore="
+        choices = {f"Read {a}": f"ignore={b.name}" for a, b in ((rival, column), (column, rival))}
+        table.ask(column.question(message + column.name, choices))
+
+
+def missing_column(table: Table, field: str, fields: Collection[str] = ()) -> UnreadableFile:
+    """`fields` are those that can supply it, if there are others."""
+    unknown = listed([*map(str, table.unread)] or [*map(quoted, table.other_headings)], 30)
     message = f"has no column: add one, or name it with ?column=HEADING:{field}"
-    return UnreadableFile(message + (f". Not recognised: {unknown}" if unknown else ""), field)
+    message += f". Not recognised: {unknown}" if unknown else ""
+    choices = {
+        f"{column}, such as {quoted(column.cells[0])}, is {each}": f"column={column.name}:{each}"
+        for column in table.unread[:MAX_CHOICES]
+        for each in fields or [field]
+    }
+    return open_question(message, field, choices)
 
 
 def first_fault(error: ValidationError) -> BadValue:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from app.imports.cells import Cell, Percentage
-from app.imports.report import UnreadableFile, quoted
+from app.imports.report import quoted
 from app.imports.table import Column, Table
 
 _CURRENCY = r"(?:us\$|[$€£¥]|usd|eur|gbp|cad|aud|chf)"
@@ -19,6 +19,9 @@ _NUMBER = re.compile(
     r"(?P<unit>%|pct|percent|bps?|basispoints)?"
 )
 _PLAIN = re.compile(r"[0-9]+(\.[0-9]{1,2})?")
+_PLAIN_AMOUNTS = re.compile(
+    r"(?:(?:\$?(?:[0-9]{1,15}(?:\.[0-9]{1,2})?|[1-9][0-9]{0,2}(?:,[0-9]{3}){1,4}\.[0-9]{2}))?\n)*+"
+)
 _GROUP_SPACE = re.compile(r"(?<=[0-9])[\s'\u2019](?=[0-9]{3}(?![0-9]))")
 _SPACE = re.compile(r"(?<![0-9\s])\s+|\s+(?![0-9\s])")
 _WITH_MARK = {
@@ -114,6 +117,8 @@ def amount_reader(table: Table, column: Column, is_level: bool = False) -> Calla
 
 
 def read_amounts(table: Table, column: Column) -> list[float | None]:
+    if (plain := _plain_amounts(table, column)) is not None:
+        return plain
     read = amount_reader(table, column)
 
     def amount(cell: Cell) -> float:
@@ -122,6 +127,16 @@ def read_amounts(table: Table, column: Column) -> list[float | None]:
         return number.value
 
     return table.read(column, amount)
+
+
+def _plain_amounts(table: Table, column: Column) -> list[float | None] | None:
+    """Most columns have only digits, cents after a point, and perhaps dollar signs and commas."""
+    text = "\n".join(map(str, column.cells)) + "\n"
+    if table.options.decimal_mark == "comma" or not _PLAIN_AMOUNTS.fullmatch(text):
+        return None
+    cells = text.replace(",", "").replace("$", "").split("\n")[:-1]
+    is_one_a_row = len(cells) == len(column.cells)
+    return [float(cell) if cell else None for cell in cells] if is_one_a_row else None
 
 
 def _votes(found: Iterable[Readings]) -> Counter[str]:
@@ -153,4 +168,6 @@ def _decimal_mark(
     elif any("," in str(cell) and readings(cell) for cell in sampled):
         return ","
     message = f"has {quoted(doubtful[0])}, whose mark may set off decimals or thousands: add"
-    raise UnreadableFile(f"{message} ?decimal_mark=point or ?decimal_mark=comma", column.name)
+    choices = {f"decimal {name}": f"decimal_mark={name}" for name in _MARK_NAMES}
+    table.ask(column.question(f"{message} ?decimal_mark=point or ?decimal_mark=comma", choices))
+    return "."

@@ -8,7 +8,8 @@ from app.pricing.dates import Date
 from app.pricing.fields import Frozen
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
-_UNITS = ("percent", "decimal", "bp", "level", "years", "quarters", "months")
+_UNITS = ("percent", "decimal", "bp", "level", "years", "quarters", "months", "days")
+_MOST_REPEATS = 500
 _ORDERS = {
     **dict.fromkeys(["dmy", "dayfirst"], "day_first"),
     **dict.fromkeys(["mdy", "monthfirst"], "month_first"),
@@ -23,13 +24,22 @@ def _known_unit(given: str) -> str:
     return heading + colon + unit.lower()
 
 
+def _written_as(form: str) -> AfterValidator:
+    def check(given: str) -> str:
+        if given.count(":") < form.count(":"):
+            raise ValueError(f"must be written as {form}")
+        return given
+
+    return AfterValidator(check)
+
+
 class Options(Frozen):
-    unit: list[Annotated[str, AfterValidator(_known_unit)]] = Field([], max_length=100)
-    """What bare numbers are: `percent`, `decimal`, `bp` or `level`; `years` or `months`; for a
-    panel, `quarters`. `Margin:bp` speaks of one column. May be repeated."""
+    unit: list[Annotated[str, AfterValidator(_known_unit)]] = Field([], max_length=_MOST_REPEATS)
+    """What bare numbers are: `percent`, `decimal`, `bp` or `level`; `years`, `quarters`,
+    `months` or `days`. `Margin:bp` speaks of one column. May be repeated."""
     date: Date | None = None
     """Which day's curve or volatilities to take (absent: the latest), or the day that a tape or
-    a file of SOFR quotes describes."""
+    a file of SOFR quotes describes. Of a tape with a row for each month, it picks the month."""
     date_order: DateOrder | None = None
     """How to read 03/04/2024."""
     decimal_mark: Literal["point", "comma"] | None = None
@@ -38,10 +48,17 @@ class Options(Frozen):
     """The name of the workbook's sheet to read."""
     encoding: str | None = Field(None, max_length=40)
     """Of a text file that is not in UTF-8, UTF-16 or Windows-1252."""
-    column: list[str] = Field([], max_length=100)
+    column: list[str] = Field([], max_length=_MOST_REPEATS)
     """`Bal:current_balance` says what a column holds; for a series, give the heading alone."""
-    ignore: list[str] = Field([], max_length=100)
+    ignore: list[str] = Field([], max_length=_MOST_REPEATS)
     """The heading of a column to leave out. May be repeated."""
+    where: list[Annotated[str, _written_as("COLUMN:VALUE")]] = Field([], max_length=_MOST_REPEATS)
+    """`Rate Type:SOFR` reads only the rows that hold that value. A row must match each column
+    named, in any of the values given for it."""
+    code: list[Annotated[str, _written_as("COLUMN:CODE:MEANING")]] = Field(
+        [], max_length=_MOST_REPEATS
+    )
+    """`Rate Type:3:fixed` reads a column's code as other text, or with none as an empty cell."""
     life_cap: Literal["absolute", "relative"] | None = None
     """Whether a tape's life cap is the ceiling itself, or a rise above the initial rate."""
     zero_cap: Literal["none", "zero"] | None = None

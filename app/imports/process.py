@@ -14,8 +14,10 @@ import zipfile
 from collections.abc import Callable
 from typing import IO
 
+from pydantic import TypeAdapter
+
 from app.imports.options import Options
-from app.imports.report import FileTooLarge, Imported, UnreadableFile
+from app.imports.report import Doubt, FileTooLarge, Imported, UnreadableFile
 
 Reader = Callable[[bytes, Options], Imported]
 
@@ -23,6 +25,7 @@ _QUICK_BYTES = 2**18  # Read in about the time that a process takes to start.
 _QUICK_UNPACKED_BYTES = 2**20
 _MAX_SECONDS = 300
 _UNREADABLE, _TOO_LARGE = 3, 4
+_REFUSAL = TypeAdapter(tuple[str, str, list[Doubt]])
 
 
 def is_quick(file: IO[bytes]) -> bool:
@@ -48,18 +51,19 @@ def read_in_child(read: Reader, file: IO[bytes], options: Options) -> bytes:
     except subprocess.TimeoutExpired:
         raise FileTooLarge(f"takes more than {_MAX_SECONDS} seconds to read: split it") from None
     if refusal := {_UNREADABLE: UnreadableFile, _TOO_LARGE: FileTooLarge}.get(child.returncode):
-        raise refusal(*json.loads(child.stdout))
+        raise refusal(*_REFUSAL.validate_json(child.stdout))
     child.check_returncode()
     return child.stdout
 
 
 def _main(reader: str, options: str) -> int:
     read: Reader = pkgutil.resolve_name(reader)
-    gc.set_threshold(200_000)  # Nearly everything made here lives to the end.
+    gc.set_threshold(2_000_000)  # Nearly everything made here lives to the end.
     try:
         result = read(sys.stdin.buffer.read(), Options.model_validate_json(options))
     except UnreadableFile as refusal:
-        json.dump(refusal.args, sys.stdout)
+        said = json.dumps([refusal.message, refusal.field, refusal.doubts], default=dict)
+        sys.stdout.write(said)
         return _TOO_LARGE if isinstance(refusal, FileTooLarge) else _UNREADABLE
     sys.stdout.buffer.write(result.as_json())
     return 0

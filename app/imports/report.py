@@ -1,19 +1,50 @@
-"""What an import says beside its data: notes, rejected rows, or a refusal."""
+"""What an import says beside its data: notes, warnings, rejected rows, or a refusal."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from pydantic import Field
 
 from app.pricing.fields import Frozen
+from app.problem import Choice, Question
 
 _MAX_QUOTED = 60
 _MAX_LISTED = 8
 
 
-class UnreadableFile(Exception):
-    """The file as a whole cannot be read, or leaves a question open."""
+Choices = Mapping[str, str | list[str]]  # By its label, the parameters of each.
 
-    def __init__(self, message: str, field: str = "file") -> None:
+
+class Doubt(NamedTuple):
+    """An open question, and its entry among a problem's errors."""
+
+    field: str
+    message: str
+    question: Question
+
+
+class UnreadableFile(Exception):
+    """The file as a whole cannot be read, or leaves questions open."""
+
+    def __init__(self, message: str, field: str = "file", doubts: Sequence[Doubt] = ()) -> None:
         super().__init__(message, field)
-        self.message, self.field = message, field
+        self.message, self.field, self.doubts = message, field, list(doubts)
+
+
+def open_question(
+    message: str,
+    field: str,
+    choices: Choices,
+    column: str | None = None,
+    samples: Sequence[str] = (),
+) -> UnreadableFile:
+    offered = [
+        Choice(label=label, parameters=[each] if isinstance(each, str) else each)
+        for label, each in choices.items()
+    ]
+    asked = f"{field}: {message}"
+    question = Question(column=column, message=asked, samples=list(samples), choices=offered)
+    return UnreadableFile(message, field, [Doubt(field, message, question)])
 
 
 class FileTooLarge(UnreadableFile):
@@ -41,6 +72,9 @@ class Imported(Frozen):
     """Rows that were left out, each with its first fault."""
     notes: list[str]
     """How the file was read, and what in it was not used."""
+    warnings: list[str] = Field(default=[])
+    """What could make a result wrong: each default that stood in for a term, with its count of
+    loans, and each disagreement with the file's own figures. A portfolio request takes them."""
 
     def as_json(self) -> bytes:
         return self.model_dump_json().encode()

@@ -1,18 +1,21 @@
 """A dated series, such as an index's history or a house price index."""
 
 import datetime
-import itertools
 import re
 import statistics
+from collections import Counter
 from collections.abc import Callable
 
 from app.imports.cells import Cell, is_blank
-from app.imports.dates import is_date, read_dates
-from app.imports.headings import key, stated_unit, words
+from app.imports.dates import read_dates
+from app.imports.headings import key, stated_unit
 from app.imports.numbers import Number, amount_reader, readings, small_number
 from app.imports.options import Options
-from app.imports.report import Imported, UnreadableFile, listed
-from app.imports.table import Column, Header, Layout, Table, read_table
+from app.imports.published import described_series, published_layouts, shared_date_order
+from app.imports.report import Imported, UnreadableFile, listed, open_question, quoted
+from app.imports.series_dates import date_column, find_header, places_of_dates
+from app.imports.several import is_label, which_rows
+from app.imports.table import Column, Layout, Table, read_table, too_many_rows
 from app.imports.units import (
     RATE_UNITS,
     SLIP,
@@ -30,11 +33,11 @@ MAX_ROWS = 100_000
 _LARGEST_FRACTION = 0.25  # US rates peaked near 22%.
 _LARGEST_PERCENT = 25
 _RATE_BOUNDS = (-0.1, 0.4)
-_DATE_WORDS = frozenset(["date", "day", "month", "quarter", "year", "period", "time", "datum"])
-_LEVEL_NAME = re.compile(r"hpi|price|level|^csush|xrn?sa$")
-_RATE_NAME = re.compile(r"rate|yield|sofr|libor|cmt|cofi|^d?gs\d")
-# Series that FRED publishes in percent, and to how many decimals.
-_FRED_DECIMALS = {r"[DW]?GS\d+(MO|M)?|D?TB\d+(MS)?|FEDFUNDS|DFF": 2, r"SOFR\d+DAYAVG": 5}
+_LEVEL_NAME = re.compile(r"hpi|price|level")
+_RATE_NAME = re.compile(r"rate|yield|sofr|libor|cmt|cofi")
+_FAR_FROM_ZERO = 0.01
+
+Observed = dict[datetime.date, float]
 
 
 class Observation(Frozen):
@@ -48,97 +51,138 @@ class SeriesImport(Imported):
 
 
 def import_series(content: bytes, options: Options) -> SeriesImport:
-    layout = Layout(_find_header, "column of dates with numbers beside it", MAX_ROWS)
+    expected = "column of dates with numbers beside it"
+    published = published_layouts("series")
+    layout = Layout(find_header, expected, MAX_ROWS, published=published, picks_rows=_may_stack)
     table = read_table(content, options, layout)
-    dates, others = _date_column(table)
-    values = value_column(table, others)
+    with table.gathering_questions():
+        across = places_of_dates([column.heading for column in table.columns])
+        observed = _across(table, across) if across else _down(table, layout)
     if options.date:
         table.notes.append("?date was not used: a series keeps all its dates.")
-    observed = _observed(table, dates, values)
-    if not observed and not table.rejected:
-        raise UnreadableFile("has no values", values.name)
     if list(observed) != sorted(observed):
         table.notes.append("Rows were put in date order, oldest first.")
+    if later := [day for day in observed if (day - datetime.date.today()).days > 31]:
+        table.warnings.append(
+            f"{len(later):,} of the dates are in the future, from {min(later)}: these are forecasts"
+            " or forward rates, or the dates are misread."
+        )
     series = [Observation(date=date, value=observed[date]) for date in sorted(observed)]
     return SeriesImport(series=series, **table.report())
 
 
-def _is_observation(row: list[Cell]) -> bool:
-    dates = (place for place, cell in enumerate(row) if is_date(cell))
-    # A first "date" may be a value such as 45000.
-    return any(any(map(readings, row[:at] + row[at + 1 :])) for at in itertools.islice(dates, 2))
+def _may_stack(headings: list[str]) -> bool:
+    return len(headings) > 2
 
 
-def _find_header(rows: list[list[Cell]]) -> Header | None:
-    """The last row of headings before the first observation; with none, there is no header."""
-    observations = [position for position, row in enumerate(rows) if _is_observation(row)]
-    if not observations:
-        return None
-    above = [p for p in range(observations[0]) if not any(map(is_date, rows[p][:1]))]
-    named = [p for p in above if len(rows[p]) > 1 and any(map(_names_dates, rows[p]))]
-    is_mostly_data = 2 * len(observations) >= len(rows)
-    position = (named or above or [-1])[-1]
-    return Header(position, len(observations), is_mostly_data, is_title=len(rows[position]) == 1)
+def _down(table: Table, layout: Layout) -> Observed:
+    dates, others = date_column(table)
+    order = shared_date_order(filter(described_series, (column.heading for column in others)))
+    days = read_dates(table, dates, lambda _: order)
+    is_stacked = _ask_which_series(table, dates, others)
+    values = value_column(table, others)
+    if is_stacked:
+        return {}  # The unit depends on the rows that are picked.
+    if len(days) > MAX_ROWS + 1:
+        raise too_many_rows(layout)
+    observed = _observed(table, dates, days, values)
+    if not observed and not table.rejected:
+        raise UnreadableFile("has no values", values.name)
+    clashes = sum("a different value" in row.message for row in table.rejected.values())
+    if clashes > max(2, len(observed)):
+        raise UnreadableFile(
+            "has different values for most of its dates: pick one series with ?where=COLUMN:VALUE"
+        )
+    return observed
 
 
-def _names_dates(heading: Cell) -> bool:
-    return bool(_DATE_WORDS.intersection(words(str(heading))[-1:]))
+def _ask_which_series(table: Table, dates: Column, others: list[Column]) -> bool:
+    """Whether the file stacks several. A few dates written twice are only faults in their rows."""
+    repeats = sum(n for cell, n in Counter(dates.cells).items() if n > 1 and not is_blank(cell))
+    labels = [column for column in others if is_label(column) and len(set(column.cells)) > 1]
+    if repeats and (labels or 5 * repeats >= len(dates.cells)):
+        question = which_rows(dates.cells, others)
+        if question:
+            table.ask(question)
+        return bool(question)
+    for column in labels:
+        if 1 < len(names := column.distinct()) < len(dates.cells) and not readings(names[0]):
+            table.warnings.append(
+                f"The rows are read as one series, though {column} has"
+                f" {listed([*map(quoted, names)])}: ?where={column.name}:VALUE picks one."
+            )
+    return False
 
 
-def _date_column(table: Table) -> tuple[Column, list[Column]]:
-    """The dates, and the other columns."""
-    named = {key(column.heading): column for column in table.columns}
-    years = named.get("year") or named.get("yr")
-    periods = named.get("quarter") or named.get("qtr") or named.get("month")
-    if years and periods and "date" not in named:
-        joint = "-" if periods is named.get("month") else "Q"
-        parts = [years, periods, *filter(None, [named.get("day")])]
-        cells = zip(*(part.cells for part in parts), strict=True)
-        joined: list[Cell] = [joint.join(str(c).lstrip("Qq") for c in each) for each in cells]
-        return Column(years.heading, joined), [c for c in table.columns if c not in parts]
-
-    def likelihood(column: Column) -> tuple[bool, bool, int]:
-        dates = [cell for cell in column.cells[:100] if is_date(cell)]
-        return bool(dates), "date" in words(column.heading), sum(not readings(c) for c in dates)
-
-    if not table.columns:
-        raise UnreadableFile("leaves no column", "ignore")
-    dates = max(table.columns, key=likelihood)
-    return dates, [column for column in table.columns if column is not dates]
+def _across(table: Table, places: list[int]) -> Observed:
+    """A row for each series, and a column for each date."""
+    columns = [table.columns[place] for place in places]
+    labels = [column for column in table.columns if column not in columns]
+    if len(table.row_numbers) > 1:
+        several = "has its dates across the header, and several rows: pick one with ?where="
+        raise which_rows([0] * len(table.row_numbers), labels) or UnreadableFile(several)
+    said = " ".join(str(column.cells[0]) for column in labels if not readings(column.cells[0]))
+    dates = Column("header", [column.heading for column in columns])
+    values = Column(said or "values", [column.cells[0] for column in columns], stated_unit(said))
+    turned = table.aside()  # In which each column stands as a row.
+    turned.columns, turned.row_numbers = [dates, values], list(range(len(columns)))
+    turned.notes, turned.doubts, turned.warnings = table.notes, table.doubts, []
+    table.notes.append(
+        f"The dates are across the header, and the values in row {table.row_numbers[0]}."
+    )
+    observed = _observed(turned, dates, read_dates(turned, dates), values)
+    for place, fault in turned.rejected.items():
+        ignore = f"ignore={columns[place].name}"
+        table.ask(
+            columns[place].question(f"{fault.message}: add ?{ignore}", {"Leave it out": ignore})
+        )
+    if not observed:
+        raise UnreadableFile("has no values")
+    if missing := len(columns) - len(observed):
+        table.notes.append(f"Dates left out, for having no value or a 0 for none: {missing:,}.")
+    return observed
 
 
 def value_column(table: Table, columns: list[Column]) -> Column:
     """The one column of numbers, or the one that the caller names."""
-    chosen = set(map(key, table.options.column))
-    found = [column for column in columns if key(column.heading) in chosen]
+    chosen = [name for name in table.options.column if not name.endswith(":date")]
+    found = [column for column in columns if column.name in chosen]
     if not chosen:
         found = [c for c in columns if any(map(readings, c.distinct()[:100]))]
-        found = [c for c in found if not _counts_rows(c)] or found
-        found = [column for column in found if key(column.heading) == "value"] or found
+        found = [column for column in found if not counts_rows(column)] or found
+        usual = ("value", "obsvalue", key((table.published and table.published.values) or "value"))
+        found = [column for column in found if key(column.heading) in usual] or found
     if not found:
         raise UnreadableFile("has no column of numbers")
     if len(found) > 1:
         message = f"the values could be in any of {listed(found, 30)}: choose one with ?column="
-        raise UnreadableFile(message, "column")
-    if unused := [column for column in columns if column not in found and column.distinct()]:
+        choices = {} if chosen else {column.name: f"column={column.name}" for column in found}
+        raise open_question(message, "column", choices)
+    if unused := [column for column in columns if column not in found and not column.is_empty()]:
         table.notes.append(f"Values are from {found[0]}. Columns not used: {listed(unused, 30)}.")
     return found[0]
 
 
-def _counts_rows(column: Column) -> bool:
+def counts_rows(column: Column) -> bool:
     counts = (list(map(str, range(first, first + len(column.cells)))) for first in (0, 1))
     return any(column.cells == count for count in counts)
 
 
-def _observed(table: Table, dates: Column, values: Column) -> dict[datetime.date, float]:
-    values.cells = ["" if cell == "#N/A" else cell for cell in values.cells]  # FRED's, in xlsx.
-    days, numbers = read_dates(table, dates), table.read(values, _value_reader(table, values))
+def _observed(
+    table: Table, dates: Column, days: list[datetime.date | None], values: Column
+) -> Observed:
+    values.cells = ["" if cell == "#N/A" else cell for cell in values.cells]  # A gap, in xlsx.
+    unit, reason = _unit(table, values, list(numbers_in(values.cells)))
+    table.notes.append(f"{values} is read as {UNIT_NAMES[unit]}, {reason}.")
+    numbers = table.read(values, _value_reader(table, values, unit))
     first: dict[datetime.date, tuple[int, float]] = {}
     for row, day, number, cell in zip(table.row_numbers, days, numbers, values.cells, strict=True):
         if row in table.rejected:
             continue
         if is_blank(cell) or number is None:
             table.note_row(row, "skipped for having no value, as on a holiday.")
+        elif number == 0 and unit == "level":
+            table.note_row(row, "skipped: a level of 0 stands for no value.")
         elif day is None:
             table.reject(row, dates.name, "is empty")
         elif (earlier := first.setdefault(day, (row, number)))[1] != number:
@@ -152,12 +196,13 @@ def _observed(table: Table, dates: Column, values: Column) -> dict[datetime.date
     ):
         if is_slip(before, number, after):
             table.reject(row, values.name, SLIP)
+    if all(abs(number) > _FAR_FROM_ZERO for _, number in in_order if number):
+        zeros = [row for row, number in in_order if not number]
+        table.warn(zeros, "0 is read as a rate, though it may stand for no value.", "observation")
     return {day: number for day, (row, number) in first.items() if row not in table.rejected}
 
 
-def _value_reader(table: Table, column: Column) -> Callable[[Cell], float]:
-    unit, reason = _unit(table, column, list(numbers_in(column.cells)))
-    table.notes.append(f"{column} is read as {UNIT_NAMES[unit]}, {reason}.")
+def _value_reader(table: Table, column: Column, unit: str) -> Callable[[Cell], float]:
     if unit == "level":
         amount = amount_reader(table, column, is_level=True)
 
@@ -186,20 +231,21 @@ def _unit(table: Table, column: Column, numbers: list[Number]) -> tuple[str, str
         return statistics.mode(marked), "as its cells say"
     if column.unit in RATE_UNITS:
         return column.unit, "as its heading says"
-    name = key(column.heading)
-    if _LEVEL_NAME.search(name) and not _RATE_NAME.search(name):
+    name, series = key(column.heading), described_series(column.heading)
+    published = series.unit if series else None
+    is_rate = published in RATE_UNITS or bool(_RATE_NAME.search(name))
+    if published == "level" or (_LEVEL_NAME.search(name) and not is_rate):
         return "level", "as its heading suggests (else add ?unit=percent)"
-    sizes = sorted(abs(number.value) for number in numbers if not number.unit) or [0.0]
+    sizes = sorted(abs(number.value) for number in numbers if number.value and not number.unit) or [
+        0.0
+    ]
     large = sizes[len(sizes) * 9 // 10 - (len(sizes) > 2)]  # One mistyped value decides nothing.
     if large > _LARGEST_PERCENT:
-        if _RATE_NAME.search(name):
+        if is_rate:
             raise open_unit(column, large, ["bp", "level"], alone=False)
         return "level", "from the size of its values"
-    for pattern, decimals in _FRED_DECIMALS.items():
-        if re.fullmatch(pattern, column.heading.upper()) and all(
-            round(s, decimals) == s for s in sizes
-        ):
-            return "percent", "as FRED publishes it"
+    if series and published and all(round(s, series.decimals or 15) == s for s in sizes):
+        return published, f"as it is published ({series.publisher})"
     if large > _LARGEST_FRACTION:
         return "percent", "from the size of its values (else add ?unit=level)"
     if stated_unit(table.title) == "percent":

@@ -9,12 +9,19 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from app.imports.cells import Cell, is_blank
-from app.imports.dates import holds_maturities, is_date, keep_one_day, on_business_days, read_dates
+from app.imports.dates import (
+    as_of_today,
+    holds_maturities,
+    is_date,
+    keep_one_day,
+    on_business_days,
+    read_dates,
+)
 from app.imports.headings import Vocabulary, key, words
 from app.imports.named_columns import columns_by_field, first_fault, header_finder, missing_column
 from app.imports.numbers import readings, small_number
 from app.imports.options import Options
-from app.imports.report import BadValue, UnreadableFile, listed, quoted
+from app.imports.report import BadValue, UnreadableFile, listed, open_question, quoted
 from app.imports.table import Column, Header, Table
 from app.imports.tenors import OVERNIGHT, tenor_reader, whole_tenor, written_tenor
 from app.imports.units import Usual, read_rates
@@ -142,9 +149,11 @@ def _vocabulary(options: Options) -> Vocabulary:
 
 def read_quotes(table: Table) -> tuple[Curve, datetime.date]:
     columns = _columns(table)
-    date = _required(_day(table, columns))
+    with table.gathering_questions():
+        day, quotes = _day(table, columns), _quotes(table, columns)
+        date = _required(day)
     found: dict[tuple[str, Any], tuple[int, float]] = {}
-    for row, quote in zip(table.row_numbers, _quotes(table, columns), strict=True):
+    for row, quote in zip(table.row_numbers, quotes, strict=True):
         if row in table.rejected:
             continue
         try:
@@ -196,13 +205,14 @@ def sofr_curve(
 def _required(date: datetime.date | None) -> datetime.date:
     if date is None:
         message = "the file does not say which day its SOFR quotes are from: add ?date=YYYY-MM-DD"
-        raise UnreadableFile(f"{message}. If they are par yields, add ?curve_type=par", "date")
+        message += ". If they are par yields, add ?curve_type=par"
+        raise open_question(message, "date", as_of_today())
     return date
 
 
 def _columns(table: Table) -> dict[str, Column]:
     vocabulary = _vocabulary(table.options)
-    chosen = {key(each.rpartition(":")[0] or each): each for each in table.options.column}
+    chosen = {key(each.rpartition(":")[0] or each) for each in table.options.column}
     taken = {vocabulary.field(c.heading) for c in table.columns if key(c.heading) in chosen}
     used = [
         column

@@ -16,7 +16,7 @@ from app.imports.options import Options
 from app.imports.report import FileTooLarge, Imported, UnreadableFile, listed, quoted
 from app.imports.series import value_column
 from app.imports.table import Column, Header, Layout, Table, read_table
-from app.imports.tenors import tenor_reader, whole_tenor, written_tenor
+from app.imports.tenors import join_units, tenor_reader, whole_tenor, written_tenor
 from app.imports.units import as_fraction
 from app.imports.volatility_unit import LOGNORMAL, volatility_unit
 from app.pricing.markets.swaptions import MAX_SWAPTIONS, Swaption
@@ -57,10 +57,12 @@ class _Point(NamedTuple):
 def import_swaptions(content: bytes, options: Options) -> SwaptionsImport:
     expected = 'tenors such as "5Y" across the header, nor the columns expiry, tenor and volatility'
     table = read_table(content, options, Layout(_find_header, expected, MAX_ROWS))
+    join_units(table)
     axes = _axis_places([column.heading for column in table.columns])
-    _keep_one_day(table)
-    points, labels = _listed(table, *axes) if axes else _matrix(table)
-    swaptions = _swaptions(table, points, labels)
+    with table.gathering_questions():
+        _keep_one_day(table)
+        points, labels = _listed(table, *axes) if axes else _matrix(table)
+        swaptions = _swaptions(table, points, labels)
     return SwaptionsImport(swaptions=swaptions, **table.report())
 
 

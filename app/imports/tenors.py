@@ -5,9 +5,13 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from app.imports.cells import Cell
+from app.imports.dates import is_date
+from app.imports.headings import key, stated_unit, words
 from app.imports.numbers import readings, small_number
+from app.imports.published import published_series
+from app.imports.report import shortened
 from app.imports.table import Column, Table
-from app.imports.units import given_unit, open_unit
+from app.imports.units import RATE_UNITS, given_unit, open_unit
 
 OVERNIGHT = "1D"
 
@@ -15,15 +19,18 @@ _TENOR = re.compile(
     r"(?:[a-z_ ]{0,20}?)(\d{1,4}(?:[.,]\d{1,4})?)[\s_-]*"
     r"(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\.?(?:[\s_(%]\D{0,30})?"
 )
-_FRED_YEARS = re.compile(r"d?gs(\d\d?)")
+_UNIT = re.compile(r"(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)(\(s\)|\.)?")
+_NAMES_PERIODS = re.compile(r"tenor|matur|term|expir|period|length|tail|year|month|count|number")
+_OTHER_PERIODS = re.compile(r"freq|compound|basis|daycount")
 
 
 def written_tenor(cell: Cell) -> str | None:
     text = str(cell).lower()
     if text in ("on", "o/n", "overnight"):
         return OVERNIGHT
-    if match := _FRED_YEARS.fullmatch(text):
-        return f"{match[1]}Y"
+    if (found := published_series(str(cell))) and any((parts := found[1].groupdict()).values()):
+        years, months = (int(parts.get(name) or 0) for name in ("years", "months"))
+        return f"{12 * years + months}M" if months else f"{years}Y"
     match = _TENOR.fullmatch(text)
     return match and f"{float(match[1].replace(',', '.')):g}{match[2][0].upper()}"
 
@@ -38,17 +45,71 @@ def whole_tenor(tenor: str) -> str:
     return f"{count // 12:.0f}Y" if unit == "M" and count % 12 == 0 else f"{count:.0f}{unit}"
 
 
+def join_units(table: Table) -> None:
+    """Where one column has a tenor's number and another its unit, makes one column of them."""
+    for units in list(filter(_holds_units, table.columns)):
+        place = table.columns.index(units)
+        nearest = [*reversed(table.columns[:place]), *table.columns[place + 1 :]]
+        if counts := next(filter(_holds_counts, nearest), None):
+            pairs = zip(counts.cells, units.cells, strict=True)
+            counts.cells = [
+                f"{count} {str(unit).replace('(s)', '')}" if readings(count) else count
+                for count, unit in pairs
+            ]
+            table.columns.remove(units)
+            table.notes.append(f"{units} gives the unit of {counts}.")
+
+
+def _holds_units(column: Column) -> bool:
+    cells = column.distinct()[:20]
+    units = sum(bool(_UNIT.fullmatch(str(cell).lower())) for cell in cells)
+    return 2 * units > len(cells) and not _OTHER_PERIODS.search(key(column.heading))
+
+
+def _holds_counts(column: Column) -> bool:
+    is_named = _NAMES_PERIODS.search(key(column.heading)) and not column.unit
+    return bool(is_named) and any(map(readings, column.cells[:20]))
+
+
+def _check_for_units_elsewhere(table: Table, column: Column) -> None:
+    """Bare tenors that start again, as 3, 6, 1, 2, where another column changes its word."""
+    if len(column.cells) != len(table.row_numbers):
+        return
+    sizes = [small_number(cell).value if readings(cell) else 0 for cell in column.cells]
+    falls = [at for at in range(1, len(sizes)) if sizes[at] < sizes[at - 1]]
+    for other in table.columns:
+        if other is column or not other.distinct() or any(map(readings, other.distinct()[:20])):
+            continue
+        changes = [at for at in range(1, len(sizes)) if other.cells[at] != other.cells[at - 1]]
+        is_restart = changes and changes == falls and len(set(sizes)) > len(changes) + 1
+        is_named = "unit" in words(other.heading) and (changes or not _is_rate_unit(other))
+        is_axis = any(written_tenor(cell) or is_date(cell) for cell in other.distinct()[:20])
+        if is_named or (is_restart and not is_axis):
+            raise other.question(
+                f"may give the unit of {column}, in words that are not known: spell them out, as"
+                f" with ?code={other.name}:{shortened(str(other.distinct()[0]))}:months; or if it"
+                f" does not, add ?ignore={other.name}",
+                {"It is not the tenors' unit": f"ignore={other.name}"},
+            )
+
+
+def _is_rate_unit(column: Column) -> bool:
+    return stated_unit(str(column.distinct()[0])) in RATE_UNITS
+
+
 def tenor_reader(table: Table, column: Column) -> Callable[[Cell], str]:
     """Bare numbers are years or months for the whole column."""
     unit = given_unit(table, column, ("years", "months")) or column.unit
     bare = [small_number(cell).value for cell in column.distinct() if readings(cell)]
+    if bare and column.unit not in ("years", "months"):
+        _check_for_units_elsewhere(table, column)
     if bare and unit not in ("years", "months"):
         if max(bare) > 100:
             unit = "months"
         elif min(bare) < 1 or {5, 10} <= set(bare):
             unit = "years"
         else:
-            raise open_unit(column, max(bare), ["years", "months"])
+            table.ask(open_unit(column, max(bare), ["years", "months"]))
     if bare:
         table.notes.append(f"{column} is read as {unit}.")
 

@@ -20,6 +20,7 @@ UNIT_NAMES = {
     "bp": "basis points",
     "level": "levels",
     "years": "years",
+    "quarters": "quarters",
     "months": "months",
 }
 _PERIOD = re.compile(r"(.*?)[\s-]*(?:(y|yrs?|years?)|m|mos?|mths?|months?)\.?", re.IGNORECASE)
@@ -54,7 +55,7 @@ def as_fraction(value: float, unit: str) -> float:
 def given_unit(table: Table, column: Column, among: Collection[str]) -> str | None:
     """What the caller said of this column, or else of all of them."""
     units = _units_said(table, among)
-    return units.get(key(column.heading)) or units.get("")
+    return units.get(key(column.name)) or units.get("")
 
 
 def _units_said(table: Table, among: Collection[str]) -> dict[str, str]:
@@ -69,7 +70,8 @@ def open_unit(
     choices = " or ".join(f"?unit={unit}" for unit in units)
     scope = f" (for this column alone, ?unit={column.name}:{units[0]})" if alone else ""
     message = f"has values such as {example:g}, which may be {names}: add {choices}{scope}"
-    return UnreadableFile(message, column.name)
+    named = f"{column.name}:" * alone
+    return column.question(message, {UNIT_NAMES[unit]: f"unit={named}{unit}" for unit in units})
 
 
 def numbers_in(cells: Iterable[Cell]) -> Counter[Number]:
@@ -109,7 +111,7 @@ def _rate_unit(
     table: Table, column: Column, bare: Counter[float], usual: Usual, marked: list[str]
 ) -> tuple[str, str]:
     given = given_unit(table, column, RATE_UNITS)
-    is_named = key(column.heading) in _units_said(table, RATE_UNITS)
+    is_named = key(column.name) in _units_said(table, RATE_UNITS)
     votes: Counter[str] = Counter()
     for value, count in bare.items():
         votes.update(dict.fromkeys(usual.units_for(value), count))
@@ -123,12 +125,14 @@ def _rate_unit(
     if stated in best:
         return stated, "as its heading says"
     if stated in RATE_UNITS:
-        raise open_unit(column, largest, [stated, best[0]])
+        table.ask(open_unit(column, largest, [stated, best[0]]))
+        return best[0], "for now"
     if len(marked) == 1 and marked[0] in best:
         return marked[0], "like its other cells"
     if len(best) == 1 or ("percent" in best and abs(largest) >= 0.4):
         return best[0], "from the size of its values"
-    raise open_unit(column, largest, best[:2])
+    table.ask(open_unit(column, largest, best[:2]))
+    return best[0], "for now"
 
 
 def is_slip(before: float, rate: float, after: float) -> bool:
@@ -136,7 +140,7 @@ def is_slip(before: float, rate: float, after: float) -> bool:
     return all(other > 0.005 and 0.007 < rate / other < 0.014 for other in (before, after))
 
 
-def _period(cell: Cell) -> Number:
+def period_in(cell: Cell) -> Number:
     if months := _FREQUENCIES.get(key(str(cell))):
         return Number(months, "months")
     match = _PERIOD.fullmatch(cell) if isinstance(cell, str) and len(cell) < 40 else None
@@ -148,10 +152,9 @@ def _period(cell: Cell) -> Number:
 
 def read_months(table: Table, column: Column, usual: UsualPeriod | None) -> list[int | None]:
     """With no `usual`, a bare number is months unless the heading or the caller says years."""
-    periods = table.read(column, _period)
-    bare = Counter(
-        period.value for period in periods if period and period.value and not period.unit
-    )
+    periods = table.read(column, period_in)
+    counts = Counter(periods).items()
+    bare = Counter({each.value: n for each, n in counts if each and each.value and not each.unit})
     stated = column.unit
     unit = (
         stated if stated in ("years", "months") else given_unit(table, column, ("years", "months"))
@@ -160,13 +163,13 @@ def read_months(table: Table, column: Column, usual: UsualPeriod | None) -> list
     if is_inferred and usual and bare:
         as_years, as_months = (sum(bare[value] for value in sizes) for sizes in usual)
         if as_years and as_years == as_months and max(bare) in usual.years:
-            raise open_unit(column, max(bare), ["years", "months"])
+            table.ask(open_unit(column, max(bare), ["years", "months"]))
         unit = "years" if as_years > as_months else "months"
     if bare and ((is_inferred and usual) or unit == "years"):
         table.notes.append(f"{column} is read as {unit or 'months'}.")
 
     def months(cell: Cell) -> int:
-        value, own_unit = _period(cell)
+        value, own_unit = period_in(cell)
         is_doubtful = is_inferred and unit == "months" and not own_unit
         if is_doubtful and usual and value in usual.years and value not in usual.months:
             raise ValueError("looks like years in a column of months: write the unit after it")

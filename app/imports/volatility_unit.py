@@ -5,7 +5,7 @@ from statistics import median_low
 
 from app.imports.headings import stated_unit
 from app.imports.numbers import Number
-from app.imports.report import UnreadableFile
+from app.imports.report import UnreadableFile, open_question
 from app.imports.table import Column, Table
 from app.imports.units import RATE_UNITS, UNIT_NAMES, as_fraction, given_unit
 
@@ -76,10 +76,11 @@ def _by_size(size: float, fitting: list[str], says_normal: bool) -> str:
         other = "basis points a day"
     else:
         return unit
-    raise UnreadableFile(
+    raise open_question(
         f"{found}, which may be {other}, and those cannot be used. If they are normal, in"
         f" {UNIT_NAMES[unit]} a year, add ?unit={unit}",
         "unit",
+        {f"normal, in {UNIT_NAMES[unit]} a year": f"unit={unit}"},
     )
 
 

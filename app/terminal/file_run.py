@@ -1,5 +1,6 @@
 """What the commands that read files share: importing them, and saying how that went."""
 
+import shlex
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from app.terminal.display import progress_bar
 Json = dict[str, Any]
 
 _MAX_LISTED = 1000
+_MAX_CHOICES = 12
 
 
 class InputError(ClientError):
@@ -25,28 +27,49 @@ class FileRun:
     client: Client
     rejected: list[Json] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def read(self, kind: str, file: BinaryIO, options: Sequence[str]) -> Json:
         """Imports a file, and reports how it was read."""
         name = printable(file.name)
         try:
             with progress_bar(f"reading {name}"):
-                answer = self.client.import_file(kind, file.read(), list(map(_pair, options)))
+                answer = self.client.import_file(
+                    kind, file.read(), list(map(name_and_value, options))
+                )
         except ServiceError as error:
-            hint = f"\nGive a ?name=value as --{kind}-option name=value." * ("?" in str(error))
-            raise InputError(f"{name}: {error}{hint}") from error
+            raise InputError(f"{name}: {self._refusal(kind, error, options)}") from error
         for note in answer["notes"]:
             self.note(f"{name}: {note}")
+        self._warn(name, answer.get("warnings", []))
         self.rejected += [{"file": name, **row} for row in answer["rejected"]]
         say_each([_rejection(name, row) for row in answer["rejected"]])
         return answer
+
+    def _warn(self, name: str, warnings: list[str]) -> None:
+        self.warnings += warnings
+        say_each([f"{name}: warning: {warning}" for warning in warnings])
+
+    def _refusal(self, kind: str, error: ServiceError, options: Sequence[str]) -> str:
+        if not error.problem.questions:
+            hint = f"\nGive a ?name=value as --{kind}-option name=value." * ("?" in str(error))
+            return f"{error}{hint}"
+        lines = []
+        for question in error.problem.questions:
+            lines.append(question.message)
+            lines += [f"  Values: {', '.join(question.samples)}"] * bool(question.samples)
+            for choice in question.choices[:_MAX_CHOICES]:
+                words = (f"--{kind}-option {shlex.quote(each)}" for each in choice.parameters)
+                lines.append(f"  {choice.label}: {' '.join(words)}")
+        lines.append(f"Give a ?name=value as --{kind}-option name=value.")
+        return "\n".join(map(printable, lines))
 
     def note(self, note: str) -> None:
         self.notes.append(note)
         say(note)
 
 
-def _pair(option: str) -> tuple[str, str]:
+def name_and_value(option: str) -> tuple[str, str]:
     name, equals, value = option.removeprefix("?").partition("=")
     if not equals:
         raise InputError(f"Write {option} as name=value, such as unit=percent.")

@@ -8,16 +8,32 @@ from typing import Any, BinaryIO
 
 from app.catalogue.kinds.portfolio import loan_rows
 from app.catalogue.tables import Rows, record_rows, rows_under
-from app.client import Client
+from app.client import Client, ServiceError
 from app.terminal.display import progress_bar, readable_json, show
-from app.terminal.file_run import FileRun, InputError, Json, say, say_each
+from app.terminal.file_run import FileRun, InputError, Json, name_and_value, say, say_each
 from app.terminal.priced_tape import write_priced_tape
 
 _HULL_WHITE = {"model": "hull_white", "mean_reversion": 0.03, "volatility": 0.01}
+_REPEATABLE = ("column", "ignore", "unit", "where", "code")
 _OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods")
 
 
 class TapeRun(FileRun):
+    def _warn(self, name: str, warnings: list[str]) -> None:
+        self.warnings += warnings  # They are said with the result, where they will be seen.
+
+    def _refusal(self, kind: str, error: ServiceError, options: Sequence[str]) -> str:
+        refusal = super()._refusal(kind, error, options)
+        if kind != "tape" or not error.problem.questions:
+            return refusal
+        firsts = (question.choices[:1] for question in error.problem.questions)
+        answers = [each for first in firsts for choice in first for each in choice.parameters]
+        return (
+            f"{refusal}\nTo keep the answers for next month's tape, write them to a JSON file and"
+            " give --mapping FILE. With each first choice, which may not be the right one, it is\n"
+            f"  {json.dumps(_as_mapping([*options, *answers]))}"
+        )
+
     def price(self, loans: list[Json], assumptions: Json, stored: Json | None = None) -> Json:
         """`stored` is the set that the assumptions started from."""
         if not loans:
@@ -32,10 +48,10 @@ class TapeRun(FileRun):
             assumptions = own | {"assumptions": f"{stored['name']}@{stored['version']}"}
             self.note(f"They are stored as {assumptions['assumptions']}, but for any option given.")
         with progress_bar("sending") as report:
-            job = self.client.submit("portfolio", assumptions | {"loans": loans})
+            warned = {"warnings": self.warnings} if self.warnings else {}
+            job = self.client.submit("portfolio", assumptions | warned | {"loans": loans})
             result = self.client.wait(job, report).result or {}
-        for warning in result.get("warnings", ()):
-            self.note(warning)
+        self.notes += result.get("warnings", [])[len(self.warnings) :]
         failed = [loan for loan in result["loans"] if "error" in loan]
         say_each([f"Loan {loan['id']} is not priced: {loan['error']}" for loan in failed])
         if missed := sum(not loan.get("converged", True) for loan in result["loans"]):
@@ -60,6 +76,7 @@ class TapeRun(FileRun):
                 ["warnings"] + ["loans"] * bool(output) + ["cash_flows"] * bool(cash_flows)
             )
             show("portfolio", result | {name: [] for name in said_elsewhere})
+        say_each([f"Warning: {warning}" for warning in result.get("warnings", ())])
         total = result["total"]
         say(
             f"Loans priced: {total['loans_valued']:,}. Not priced: {total['loans_left_out']:,}."
@@ -76,6 +93,7 @@ class TapeRun(FileRun):
             **({"rate shocks": record_rows(shocks)} if shocks else {}),
             "rejected": rows_under(["file", "row", "column", "message"], self.rejected),
             "notes": [["note"], *([note] for note in self.notes)],
+            "warnings": [["warning"], *([each] for each in result.get("warnings", ()))],
         }
 
     def _write(self, output: Path, sheets: Mapping[str, Rows]) -> None:
@@ -100,6 +118,41 @@ def check_output(output: Path, inputs: Sequence[BinaryIO | None]) -> None:
             raise InputError(f"{output} is one of the inputs: write to another file.")
 
 
+def read_mapping(file: BinaryIO | None) -> list[str]:
+    """An import's parameters, saved as a JSON object, each as name=value."""
+    if file is None:
+        return []
+    options = []
+    for name, given in _json_object(file, '{"column": ["Bal:current_balance"]}').items():
+        values = given if isinstance(given, list) else [] if given is None else [given]
+        if name == "date":
+            raise InputError(f"{file.name}: a mapping serves every month. Give the day as --date.")
+        if not all(isinstance(value, str) for value in values):
+            raise InputError(f"{file.name}: {name} must be text, or a list of texts.")
+        options += [f"{name}={value}" for value in values]
+    return options
+
+
+def _as_mapping(options: Sequence[str]) -> Json:
+    mapping: Json = {}
+    for name, value in map(name_and_value, options):
+        if name in _REPEATABLE:
+            mapping.setdefault(name, []).append(value)
+        elif name != "date":
+            mapping[name] = value
+    return mapping
+
+
+def _json_object(file: BinaryIO, example: str) -> Json:
+    try:
+        content = json.loads(file.read())
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file.name} is not JSON: {error}") from error
+    if not isinstance(content, dict):
+        raise InputError(f"{file.name} must hold a JSON object, such as {example}.")
+    return content
+
+
 def starting_assumptions(client: Client, given: BinaryIO | str | None) -> tuple[Json, Json | None]:
     """From a file or a stored set, and that set. A file may itself name one."""
     own = {"assumptions": given} if isinstance(given, str | None) else read_assumptions(given)
@@ -111,16 +164,12 @@ def starting_assumptions(client: Client, given: BinaryIO | str | None) -> tuple[
 
 def read_assumptions(file: BinaryIO) -> Json:
     """A valuation or portfolio request, without its loans."""
-    try:
-        request = json.loads(file.read())
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{file.name} is not JSON: {error}") from error
-    if not isinstance(request, dict):
-        raise InputError(f"{file.name} must hold a JSON object, such as a valuation request.")
+    request = _json_object(file, "a valuation request")
     for name in ("market", "simulation"):
         if not isinstance(request.get(name) or {}, dict):
             raise InputError(f"{file.name}: {name} must be a JSON object.")
-    return {name: value for name, value in request.items() if name not in ("loan", "loans")}
+    of_loans = ("loan", "loans", "warnings")
+    return {name: value for name, value in request.items() if name not in of_loans}
 
 
 def with_options(assumptions: Json, curve: Json | None, options: Mapping[str, Any]) -> Json:

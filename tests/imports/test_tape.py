@@ -275,7 +275,8 @@ def test_every_row_is_a_valid_loan_or_is_accounted_for(columns):
         result = read(import_tape, tape(columns))
     except UnreadableFile:
         return
-    assert len(result.rejected or loans_in(result)) == 1
+    paid_off = [warning for warning in result.warnings if "balance has gone to zero" in warning]
+    assert len(result.rejected or loans_in(result) or paid_off) == 1
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Many loans on shared paths."""
 
+import itertools
 from typing import Any
 
 from app.catalogue import tables
@@ -12,11 +13,16 @@ from app.pricing.simulation.sampling import REPLICATES
 
 
 def loan_rows(result: dict[str, Any]) -> tables.Rows:
-    """The same columns for the same figures, whether or not any loan failed."""
+    """The same columns for the same figures, whether or not any loan failed. Any warnings are of
+    the whole tape: they stand once, in the first row of a last column."""
     figures = [name for name, value in result["total"].items() if tables.is_figure(value)]
     columns = [column for name in figures for column in (name, f"{name}_std_error")]
     header = ["id", "balance", *columns, "paths", "converged", "error"]
-    return tables.rows_under(header, result["loans"])
+    loans = iter(result["loans"])
+    if warnings := result.get("warnings"):
+        header.append("warnings")
+        loans = itertools.chain([next(loans) | {"warnings": " | ".join(warnings)}], loans)
+    return tables.rows_under(header, loans)
 
 
 def _load_every_rule() -> None:

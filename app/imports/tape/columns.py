@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from app.imports.cells import Cell
+from app.imports.cells import Cell, as_code
 from app.imports.dates import on_firsts_of_months, read_dates
 from app.imports.headings import key, words
-from app.imports.named_columns import missing_column
-from app.imports.numbers import read_amounts
-from app.imports.report import UnreadableFile, listed, quoted, shortened
+from app.imports.numbers import read_amounts, readings
+from app.imports.published import published_layouts
+from app.imports.report import listed, quoted
 from app.imports.table import Column, Table
-from app.imports.tape.life_cap import Values
-from app.imports.tape.shorthand import read_caps, read_products
+from app.imports.tape.shorthand import DESCRIPTIONS, read_caps, read_products
 from app.imports.units import Usual, UsualPeriod, read_months, read_rates
 
 # Beside the loan's own fields stand those that a tape gives instead, such as `rate`, which may be
@@ -45,11 +45,31 @@ SPELLINGS = {
     " initial rate period, first reset period",
     "reset_months": "reset, reset frequency, reset period, reset interval, rate reset frequency,"
     " rate reset period, rate change frequency, months between resets, subsequent reset period,"
-    " interest rate adjustment frequency",
-    "months_to_reset": "months to next reset, months to roll, mtr, next reset months",
+    " interest rate adjustment frequency, reprice frequency, repricing frequency,"
+    " interest rate reset interval, interest rate reset frequency",
+    "months_to_reset": "months to next reset, months to roll, mtr, next reset months,"
+    " months to next rate reset, months to next rate change, months to reprice",
     "interest_only_months": "io months, io term, io period, interest only term, io years,"
     " interest only period, interest only years",
     "interest_only": "io, io flag, interest only flag, interest only indicator",
+    "months_to_amortization": "remaining io term, remaining io months",
+    "amortization_months": "amortization term, amortization period, amortization years",
+    "balloon": "balloon flag, balloon indicator, balloon amount, balloon payment, is balloon",
+    "step_rate": "step rate flag, step rate indicator",
+    "negative_amortization": "neg am, neg am flag, negative amortization flag",
+    "paid_off": "paid off flag",
+    "payment_frequency": "",
+    "repayment_type": "repayment method, amortization method",
+    "payment_type": "",
+    "arm_flag": "arm indicator, is arm, adjustable rate flag, variable rate flag",
+    "fixed_flag": "fixed rate flag, fixed rate indicator, is fixed",
+    "revised_margin": "reversion margin",
+    "first_cap_down": "initial cap down",
+    "periodic_cap_down": "subsequent cap down",
+    "deferred_balance": "deferred upb, deferred principal",
+    "currency": "",
+    "payment": "monthly payment, payment amount, payment due, scheduled payment, p&i, monthly p&i,"
+    " p&i payment, p&i amount, scheduled p&i, monthly payment amount, installment",
     "product": "product type, product name, arm type, arm product, program, loan program,"
     " loan product, arm plan, product description",
     "rate_type": "amortization type, amort type, fixed arm, arm fixed, interest rate type,"
@@ -111,25 +131,38 @@ SPELLINGS = {
     "first_payment_date": "first pay date, first due date, first payment due date",
     "maturity_date": "maturity",
     "first_reset_date": "first rate change date, first rate reset date, first change date",
-    "next_reset_date": "next rate change date, next rate reset date, next change date",
-    "as_of_date": "as of, cutoff date, tape date, report date, reporting date",
+    "next_reset_date": "next rate change date, next rate reset date, next change date,"
+    " next reprice date, next repricing date, next roll date",
+    "first_amortizing_date": "amortization start date",
+    "interest_only_end_date": "io end date",
+    "as_of_date": "as of, cutoff date, tape date, report date, reporting date, reporting period,"
+    " monthly reporting period, reporting month, pool cutoff date, data cutoff date",
+}
+# What a publisher takes for an id or for the tape's date is so only in its own files.
+LENT = {
+    spelling: field
+    for layout in published_layouts("tape")
+    for spellings, field in layout.columns.items()
+    for spelling in spellings.split("|")
+    if layout.lends_headings and field not in ("", "id", "as_of_date")
 }
 REQUIRED = {
     "principal": ("principal", "balance", "current_balance"),
     "initial_rate": ("initial_rate", "rate", "current_rate"),
 }
-DESCRIPTIONS = ("product", "rate_type", "loan_type")
+FLAGS = ("caps_limit_decreases", "interest_only")
+MARKS = ("balloon", "step_rate", "negative_amortization", "paid_off")  # A flag, a code or a sum.
 CAPS = ("first_cap", "periodic_cap", "lifetime_cap", "max_rate")
 
 _NOTE_RATE = Usual(0.002, 0.4)
 _CAP = Usual(0.00125, 0.2, may_be_bp=True)
-_USUAL_RATES = {
+USUAL_RATES = {
     **dict.fromkeys(["initial_rate", "current_rate", "next_rate", "rate"], _NOTE_RATE),
     "min_rate": Usual(0.002, 0.2),
-    **dict.fromkeys(["first_cap", "periodic_cap"], _CAP),
+    **dict.fromkeys(["first_cap", "periodic_cap", "first_cap_down", "periodic_cap_down"], _CAP),
     **dict.fromkeys(["index_floor", "index_at_origination"], Usual(0.0005, 0.2)),
     **dict.fromkeys(["rounding.step", "min_rate_change"], Usual(0.0001, 0.009, may_be_bp=True)),
-    "margin": Usual(0.001, 0.2, may_be_bp=True),
+    **dict.fromkeys(["margin", "revised_margin"], Usual(0.001, 0.2, may_be_bp=True)),
     "lifetime_cap": Usual(0.005, 0.3, may_be_bp=True),
     "max_rate": Usual(0.01, 0.99),
     "index_spread": Usual(0.0002, 0.02, may_be_bp=True),
@@ -138,14 +171,17 @@ _USUAL_RATES = {
     "workout.index_ratio": Usual(0.2, 10),
     "payment_cap.max_balance_ratio": Usual(1, 2),
 }
+_TERM = UsualPeriod(range(1, 51), [12, 24, 36, 48, *range(51, 601)])
 _USUAL_PERIODS = {
-    "term_months": UsualPeriod(range(1, 51), [12, 24, 36, 48, *range(51, 601)]),
+    **dict.fromkeys(["term_months", "amortization_months"], _TERM),
     "remaining_months": UsualPeriod(range(1, 41), range(1, 601)),
     "fixed_months": UsualPeriod([1, 2, 3, 5, 7, 10, 15, 30], [1, 3, 6, *range(12, 601, 6)]),
     "reset_months": UsualPeriod([0.5, 1, 5], [1, 3, 6, 12, 24, 36, 60]),
     "interest_only_months": UsualPeriod([3, 5, 7, 10, 15], range(6, 601, 6)),
 }
-_AMOUNTS = (
+AMOUNTS = (
+    "payment",
+    "deferred_balance",
     "principal",
     "balance",
     "current_balance",
@@ -156,13 +192,12 @@ _AMOUNTS = (
     "original_value",
     "credit_score",
 )
-_NO_LIMIT = re.compile(r"9{2,}([.,](9+|0+))?%?|no ?(cap|limit)|uncapped|unlimited", re.IGNORECASE)
-_FLAGS = dict.fromkeys(["true", "yes", "y", "t", "1"], True)
-_FLAGS |= dict.fromkeys(["false", "no", "n", "f", "0"], False)
-_CAP_WORDS = frozenset(["cap", "caps", "ceiling"])
-_ARM_WORDS = _CAP_WORDS | {"margin", "spread", "index", "reset", "arm"}
-_OTHER_CAPS = ("caprate", "marketcap")
-_LIMITS = (["periodic_cap"], ["lifetime_cap", "max_rate"])
+NO_LIMIT = re.compile(r"9{2,}([.,](9+|0+))?%?|no ?(cap|limit)|uncapped|unlimited", re.IGNORECASE)
+_YES_OR_NO = dict.fromkeys(["true", "yes", "y", "t", "1"], True)
+_YES_OR_NO |= dict.fromkeys(["false", "no", "n", "f", "0"], False)
+_MONTHLY = frozenset(["monthly", "month", "m", "mo", "mth", "mnth", "1", "12", "1m", "1month"])
+_ROUNDING = {"n": "nearest", "u": "up", "d": "down", "no_rounding": "none"}
+_ROUNDING |= {f"round_{way}": way for way in ("up", "down", "nearest")}
 _BEARS_ON_PRICE = re.compile(
     r"rate|margin|spread|cap|floor|ceil|index|reset|roll|term|matur|amort|balloon|bal|upb|prin"
     r"|coupon|fee|servic(e|ing)|prepay|penalty|payment|p i|interest|\bio\b|\barm\b|fixed|\bage\b"
@@ -171,57 +206,60 @@ _BEARS_ON_PRICE = re.compile(
 
 
 def read_column(table: Table, field: str, column: Column) -> Sequence[Any]:
-    if field in CAPS:
-        _blank_no_limit(table, column)
-    if field in _USUAL_RATES:
-        return read_rates(table, column, _USUAL_RATES[field])
-    if field in _AMOUNTS:
+    if field in CAPS or field.endswith("_cap_down"):
+        column = _without_no_limit(table, column)
+    if field in USUAL_RATES:
+        return read_rates(table, column, USUAL_RATES[field])
+    if field in AMOUNTS:
         return read_amounts(table, column)
     if field in DESCRIPTIONS:
-        return read_products(table, column)
+        return read_products(table, field, column)
     if "months" in field:
         return read_months(table, column, _USUAL_PERIODS.get(field))
     if field.endswith("_date"):
         return read_dates(table, column, on_firsts_of_months, years_ahead=45)
     if field == "caps":
         return read_caps(table, column)
-    if field in ("caps_limit_decreases", "interest_only"):
-        return table.read(column, _flag)
-    return table.read(column, lambda cell: re.sub("[ -]+", "_", str(cell).lower()))
+    if field in FLAGS or field in MARKS:
+        return table.read(column, flag_in if field in FLAGS else _mark)
+    if field == "payment_frequency":
+        return table.read(column, _monthly)
+    return table.read(column, _rounding if field == "rounding.mode" else _word)
 
 
-def _flag(cell: Cell) -> bool:
-    if (flag := _FLAGS.get(str(cell).lower())) is None:
+def _word(cell: Cell) -> str:
+    return re.sub("[ -]+", "_", str(cell).lower())
+
+
+def _rounding(cell: Cell) -> str:
+    mode = _ROUNDING.get(_word(cell), _word(cell))
+    if mode not in ("nearest", "nearest_ties_down", "up", "down", "none"):
+        raise ValueError("is not nearest, up, down or none")
+    return mode
+
+
+def flag_in(cell: Cell) -> bool:
+    if (flag := _YES_OR_NO.get(as_code(cell))) is None:
         raise ValueError("is not yes or no")
     return flag
 
 
-def _blank_no_limit(table: Table, column: Column) -> None:
-    if marks := [cell for cell in column.distinct() if _NO_LIMIT.fullmatch(str(cell))]:
-        table.notes.append(f"In {column}, {listed(list(map(quoted, marks)))} is read as no limit.")
-        unlimited = set(marks)
-        column.cells = ["" if cell in unlimited else cell for cell in column.cells]
+def _mark(cell: Cell) -> bool:
+    numbers = readings(cell).values()
+    return any(n.value for n in numbers) if numbers else _YES_OR_NO.get(as_code(cell), True)
 
 
-def check_unknown_headings(headings: list[str], table: Table, values: Values) -> None:
-    """A margin or a cap under an unknown name must not leave the loans fixed-rate or uncapped."""
-    if "margin" not in values:
-        described = (said for field in DESCRIPTIONS for said in values.get(field, ()) if said)
-        if "fixed_months" in values or any(said.is_fixed is not None for said in described):
-            return
-        filled = (column.heading for column in table.columns if column.distinct())
-        of_rates = (heading for heading in [*headings, *filled] if "ratio" not in words(heading))
-        if any(_ARM_WORDS.intersection(words(heading)) for heading in of_rates):
-            raise missing_column(table, "margin")
-    elif not all(values.keys() & {"caps", *fields} for fields in _LIMITS):
-        for heading in headings:
-            if _CAP_WORDS.intersection(words(heading)) and key(heading) not in _OTHER_CAPS:
-                name = shortened(heading)
-                raise UnreadableFile(
-                    f"seems to be a cap: add ?column={name}:FIELD, with a field among caps,"
-                    f" {', '.join(CAPS)}; or ?ignore={name}",
-                    name,
-                )
+def _monthly(cell: Cell) -> None:
+    if key(as_code(cell)) not in _MONTHLY:
+        raise ValueError("is not monthly, and only monthly payments can be priced")
+
+
+def _without_no_limit(table: Table, column: Column) -> Column:
+    if not (marks := [cell for cell in column.distinct() if NO_LIMIT.fullmatch(str(cell))]):
+        return column
+    table.notes.append(f"In {column}, {listed(list(map(quoted, marks)))} is read as no limit.")
+    unlimited = set(marks)
+    return replace(column, cells=["" if cell in unlimited else cell for cell in column.cells])
 
 
 def note_unused(table: Table) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from app.imports.headings import key, words
-from app.imports.report import UnreadableFile
 from app.imports.table import Column, Table
 from app.pricing.fields import percent
 
@@ -21,6 +20,8 @@ _MEANINGS = {"absolute": "the ceiling itself", "relative": "a rise above the ini
 
 def settle_life_cap(table: Table, columns: dict[str, Column], values: Values) -> None:
     """Leaves rises under `lifetime_cap` in `values`, and ceilings under `max_rate`."""
+    if not values.keys() & {"initial_rate", "current_rate"}:
+        return
     if "lifetime_cap" in values:
         if _is_absolute(table, columns["lifetime_cap"], values):
             caps = values.pop("lifetime_cap")
@@ -38,7 +39,8 @@ def _note(table: Table, column: Column, reading: str, reason: str) -> None:
 
 
 def _rates(values: Values) -> Sequence[Any]:
-    return values["initial_rate" if "initial_rate" in values else "current_rate"]
+    initial = values.get("initial_rate", ())
+    return initial if any(initial) or "current_rate" not in values else values["current_rate"]
 
 
 def _ceiling_reading(table: Table, column: Column, values: Values) -> tuple[str, str]:
@@ -86,7 +88,7 @@ def _is_absolute(table: Table, column: Column, values: Values) -> bool:
 def _by_size(table: Table, column: Column, capped: dict[int, _Capped]) -> str:
     """Also rejects the rows that plainly say otherwise."""
     evidence = [_evidence(*loan) for loan in capped.values()]
-    reading = _by_majority(column, evidence, next(iter(capped.values()))[0])
+    reading = _by_majority(table, column, evidence, next(iter(capped.values()))[0])
     for (row, (cap, rate, _)), said in zip(capped.items(), evidence, strict=True):
         if said == "absolute" != reading and cap > _SMALLEST_SURE_CEILING:
             message = "looks like a ceiling, in a column of rises"
@@ -108,14 +110,17 @@ def _evidence(cap: float, rate: float, ceiling: float | None) -> str | None:
     return "absolute" if is_large else None
 
 
-def _by_majority(column: Column, evidence: list[str | None], example: float) -> str:
+def _by_majority(table: Table, column: Column, evidence: list[str | None], example: float) -> str:
     absolute, relative = evidence.count("absolute"), evidence.count("relative")
     if column.heading == "lifetime_cap":  # The API's own field, which is a rise.
         return "absolute" if 2 * absolute > len(evidence) else "relative"
     if absolute != relative:
         return "absolute" if absolute > relative else "relative"
-    raise UnreadableFile(
-        f"has values such as {percent(example)}, which may be {' or '.join(_MEANINGS.values())}:"
-        " add ?life_cap=absolute or ?life_cap=relative",
-        column.name,
-    )
+    if "up" not in words(column.heading):
+        message = (
+            f"has values such as {percent(example)}, which may be"
+            f" {' or '.join(_MEANINGS.values())}: add ?life_cap=absolute or ?life_cap=relative"
+        )
+        choices = {meaning: f"life_cap={reading}" for reading, meaning in _MEANINGS.items()}
+        table.ask(column.question(message, choices))
+    return "relative"

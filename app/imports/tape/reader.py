@@ -1,42 +1,38 @@
 """Reads a tape into loans that are ready for the portfolio job."""
 
+import itertools
 import math
 import re
+from collections import defaultdict
+from functools import partial
 from typing import Any
 
 from app.imports.cells import UNCALCULATED, Cell
 from app.imports.dates import is_date
 from app.imports.headings import Vocabulary
-from app.imports.named_columns import columns_by_field, header_finder
+from app.imports.named_columns import columns_by_field, header_finder, missing_column
 from app.imports.numbers import readings
 from app.imports.options import Options
+from app.imports.published import published_layouts
 from app.imports.report import BadValue, Imported, quoted
-from app.imports.table import Column, Layout, Table, read_table, too_many_rows
-from app.imports.tape.borrower import OPTIONAL, read_optional
-from app.imports.tape.calendar import months_from_dates
-from app.imports.tape.columns import (
-    DESCRIPTIONS,
-    REQUIRED,
-    SPELLINGS,
-    check_unknown_headings,
-    note_unused,
-    read_column,
-)
-from app.imports.tape.life_cap import Values, settle_life_cap
-from app.imports.tape.loan import loan_from
+from app.imports.table import Column, Header, Layout, Table, read_table, too_many_rows
+from app.imports.tape.amounts import Loans
+from app.imports.tape.borrower import OPTIONAL
+from app.imports.tape.columns import LENT, REQUIRED, SPELLINGS, note_unused
+from app.imports.tape.defaults import Gaps
+from app.imports.tape.history import keep_live_loans
+from app.imports.tape.life_cap import Values
+from app.imports.tape.shorthand import DESCRIPTIONS
+from app.imports.tape.suspects import ask_about_codes, ask_about_unread
+from app.imports.tape.values import read_values
 
 # The portfolio job's limits. Importing them would load numba into each reading process.
 MAX_LOANS = 100_000
 MAX_ID_LENGTH = 255
 
-_BEAR_ON_FIXED_RATES = (
-    "age_months",
-    "remaining_months",
-    "current_balance",
-    "principal",
-    "current_payment",
-)
+_BEAR_ON_FIXED_RATES = ("age_months", "remaining_months", "current_balance", "principal")
 _ROUNDED_ID = re.compile(r"\d[.,]\d+e\+\d\d", re.IGNORECASE)
+_ODD_ID = re.compile(r'="|[eE]\+')
 # Where a field has no column of its own, the columns that it may have come from.
 _SOURCES = {
     "principal": ["current_balance"],
@@ -45,6 +41,7 @@ _SOURCES = {
     "age_months": ["remaining_months", "first_payment_date", "origination_date"],
     "term_months": ["remaining_months", "maturity_date"],
     "months_to_reset": ["next_reset_date"],
+    "fixed_months": ["first_reset_date", "months_to_reset", "next_reset_date"],
     "product": list(DESCRIPTIONS),
 }
 
@@ -55,36 +52,78 @@ class TapeImport(Imported):
 
 
 def import_tape(content: bytes, options: Options) -> TapeImport:
-    vocabulary = Vocabulary(SPELLINGS, options)
-    expected = "header that names a tape's columns, such as Loan ID, UPB, Note Rate and Margin"
-    finder = header_finder(vocabulary, REQUIRED)
-    layout = Layout(finder, expected, MAX_LOANS, "loans", vocabulary.field)
+    vocabulary = Vocabulary(SPELLINGS, options, LENT)
+    layout = Layout(
+        partial(_find_header, vocabulary),
+        "header that names a tape's columns, such as Loan ID, UPB, Note Rate and Margin",
+        MAX_LOANS,
+        "loans",
+        vocabulary.field,
+        published_layouts("tape"),
+        lambda headings: "as_of_date" in map(vocabulary.field, headings),
+    )
     table = read_table(content, options, layout)
-    columns = columns_by_field(table, vocabulary, REQUIRED, OPTIONAL)
-    _assign(table, columns, "balance", "current_balance", "principal")
-    _assign(table, columns, "rate", "current_rate", "initial_rate")
-    _assign_maturity(columns)
-    _skip_unlabelled_total(table, columns)
-    if len(table.row_numbers) > MAX_LOANS:
-        raise too_many_rows(layout)
-    ids = _ids(table, columns.get("id"))
-    values = _values(table, columns)
-    check_unknown_headings(list(filter(vocabulary.is_unknown, table.other_headings)), table, values)
+    with table.gathering_questions():
+        columns, vague = _columns(table)
+        _skip_unlabelled_total(table, columns)
+        keep_live_loans(table, columns)
+        if len(table.row_numbers) > MAX_LOANS:
+            raise too_many_rows(layout)
+        ids = _ids(table, columns.get("id"))
+        values = read_values(table, columns)
+        gaps = Gaps(table, columns, values)
+        _ask_about_gaps(table, columns, gaps, vague)
     note_unused(table)
-    loans = _loans(table, columns, ids, values)
+    loans = _loans(table, columns, ids, values, gaps)
     return TapeImport.model_construct(loans=loans, **table.report())
 
 
-def _assign(table: Table, columns: dict[str, Column], vague: str, now: str, then: str) -> None:
+def _find_header(vocabulary: Vocabulary, rows: list[list[Cell]]) -> Header | None:
+    """Failing known headings, the row over the first figures: a question then names the columns."""
+    header = header_finder(vocabulary, REQUIRED)(rows)
+    if header and header.is_complete:
+        return header
+    figures = (sum(bool(readings(cell)) for cell in row) for row in rows)
+    first = next((at for at, count in enumerate(figures) if count > 1 and rows[at][2:]), None)
+    if first is None or (header and header.position < first):
+        return header
+    is_title = first == 0 or 2 * sum(map(bool, rows[first - 1])) <= len(rows[first])
+    return Header(first - 1, 0, is_complete=False, is_title=is_title)
+
+
+def _columns(table: Table) -> tuple[dict[str, Column], list[str]]:
+    """By field; and the fields that a plain heading stands for, with no other column beside it."""
+    vocabulary = Vocabulary(SPELLINGS, table.options, LENT)  # A layout may have added to them.
+    columns = columns_by_field(table, vocabulary, REQUIRED, OPTIONAL)
+    vague = [
+        *_assign(table, columns, "balance", "current_balance", "principal"),
+        *_assign(table, columns, "rate", "current_rate", "initial_rate"),
+    ]
+    _assign_maturity(columns)
+    return columns, vague
+
+
+def _assign(table: Table, columns: dict[str, Column], vague: str, now: str, then: str) -> list[str]:
     """A plain "Balance" or "Rate" is today's, unless another column already is."""
-    if column := columns.pop(vague, None):
-        free = [name for name in (now, then) if name not in columns]
-        if not free:
-            table.other_headings.append(column.heading)
-            return
-        columns[free[0]] = column
-        meaning = f"both {then} and {now}" if len(free) == 2 else free[0]
-        table.notes.append(f"{column} is taken as {meaning}.")
+    if not (column := columns.pop(vague, None)):
+        return []
+    if not (free := [name for name in (now, then) if name not in columns]):
+        table.other_headings.append(column.heading)
+        return []
+    columns[free[0]] = column
+    meaning = f"both {then} and {now}" if len(free) == 2 else free[0]
+    table.notes.append(f"{column} is taken as {meaning}.")
+    return [now] * (len(free) == 2)
+
+
+def _ask_about_gaps(table: Table, columns: dict[str, Column], gaps: Gaps, vague: list[str]) -> None:
+    ask_about_codes(table, columns, gaps)
+    ask_about_unread(table, gaps, vague)
+    # With resets or caps, and no word on which loans are fixed, it is the column that is missing.
+    is_asked = any(doubt.field == "margin" for doubt in table.doubts or ())
+    is_told = "fixed_months" in columns or len(gaps.untyped) < len(gaps.rows)
+    if gaps.adjustable and not ("margin" in columns or is_told or is_asked):
+        table.ask(missing_column(table, "margin"))
 
 
 def _assign_maturity(columns: dict[str, Column]) -> None:
@@ -95,12 +134,17 @@ def _assign_maturity(columns: dict[str, Column]) -> None:
 
 
 def _skip_unlabelled_total(table: Table, columns: dict[str, Column]) -> None:
-    balances = (columns.get("current_balance") or columns["principal"]).cells
-    rates = (columns.get("current_rate") or columns["initial_rate"]).cells
-    ids = list(map(str, columns["id"].cells)) if "id" in columns else []
-    if len(rates) < 2:
+    amounts = columns.get("current_balance") or columns.get("principal")
+    rates = columns.get("current_rate") or columns.get("initial_rate")
+    if not amounts or not rates or len(rates.cells) < 2:
         return
-    is_labelled = _ends_in_label(ids) if ids else not rates[-1]
+    balances, ids = amounts.cells, list(map(str, columns["id"].cells)) if "id" in columns else []
+    some = (
+        min((n.value for n in readings(cell).values()), default=0) for cell in balances[:-1][:50]
+    )
+    if sum(some) > max((n.value for n in readings(balances[-1]).values()), default=0) + 1:
+        return
+    is_labelled = _ends_in_label(ids) if ids else not rates.cells[-1]
     for mark in ".,":
         *loans, last = (
             found[mark].value if mark in found else 0 for found in map(readings, balances)
@@ -128,8 +172,14 @@ def _ends_in_label(ids: list[str]) -> bool:
 def _ids(table: Table, column: Column | None) -> list[str]:
     if column is None:
         table.notes.append("No column gives an id, so each loan's is its row number.")
+        table.warn(table.row_numbers, "no id is given, so it is the row number.")
         return list(map(str, table.row_numbers))
-    ids = list(map(_id, column.cells))
+    ids = list(map(str, column.cells))
+    # One look at them all is far quicker than one at each, and nearly always enough.
+    is_sound = len(set(ids) - {"", UNCALCULATED}) == len(ids) and not _ODD_ID.search("\n".join(ids))
+    if is_sound and max(map(len, ids), default=0) <= MAX_ID_LENGTH:
+        return ids
+    ids = list(map(_id, ids))
     first_rows: dict[str, int] = {}
     for row, name in zip(table.row_numbers, ids, strict=True):
         if not name or name == UNCALCULATED:
@@ -153,43 +203,39 @@ def _id(cell: Cell) -> str:
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
 
 
-def _values(table: Table, columns: dict[str, Column]) -> Values:
-    values: Values = {
-        field: read_optional(table, field, column, read_column)
-        if field in OPTIONAL
-        else read_column(table, field, column)
-        for field, column in columns.items()
-        if field != "id" and not field.endswith("_date")
-    }
-    months_from_dates(table, columns, values)
-    settle_life_cap(table, columns, values)
-    return values
-
-
 def _loans(
-    table: Table, columns: dict[str, Column], ids: list[str], values: Values
+    table: Table, columns: dict[str, Column], ids: list[str], values: Values, gaps: Gaps
 ) -> list[dict[str, Any]]:
-    loans = []
+    builder = Loans(table, {field: cells for field, cells in values.items() if field != "ages"})
+    loans = list(builder.build(ids))
+    for row, fault in builder.faults.items():
+        _reject(table, columns, row, fault)
+    checks, table.warnings = table.warnings, []
+    if table.rejected:
+        first = table.rejected[min(table.rejected)]
+        where = f", in {quoted(first.column)}" if first.column else ""
+        reason = f"rejected, and in no total. The first fault{where}: {first.message}."
+        table.warn(table.rejected, reason, "row")
     watched = {
         field: f"{columns[field]} is empty, so the loan goes without it."
         for field in values
-        if field in columns and field not in ("term_months", *OPTIONAL, *DESCRIPTIONS)
+        if field in columns and field not in ("term_months", "current_payment", *OPTIONAL)
     }
-    for row, name, *cells in zip(table.row_numbers, ids, *values.values(), strict=True):
-        if row in table.rejected:
-            continue
-        terms = {field: cell for field, cell in zip(values, cells, strict=True) if cell is not None}
-        empty = [field for field in watched if field not in terms]
-        notes: list[str] = []
-        try:
-            loan = loan_from(terms, table.options.zero_cap, notes.append)
-        except BadValue as fault:
-            _reject(table, columns, row, fault)
-            continue
-        loans.append({"id": name} | loan)
-        notes += [watched[f] for f in empty if "margin" in loan or f in _BEAR_ON_FIXED_RATES]
-        for note in notes:
-            table.note_row(row, note)
+    doubts, adjustable = defaultdict(list, builder.doubts), []
+    for contract in builder.contracts:
+        lacks = (field for field in watched if field not in contract.filled)
+        empty = [
+            watched[f] for f in lacks if "margin" in contract.terms or f in _BEAR_ON_FIXED_RATES
+        ]
+        for note in contract.notes + empty:
+            table.note_rows(contract.rows, note)
+        for doubt in contract.doubts:
+            doubts[doubt] += contract.rows
+        adjustable.append(contract.rows if contract.is_adjustable else [])
+    for doubt, rows in doubts.items():
+        table.warn(rows, doubt)
+    table.warnings += checks
+    gaps.warn(gaps.rows - table.rejected.keys(), set(itertools.chain(*adjustable)))
     return loans
 
 

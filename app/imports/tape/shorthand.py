@@ -3,15 +3,34 @@
 import datetime
 import re
 from contextlib import suppress
-from typing import NamedTuple, get_args
+from functools import lru_cache
+from typing import Any, NamedTuple, get_args
 
-from app.imports.cells import Cell
+from app.imports.cells import Cell, as_code
 from app.imports.dates import MONTHS
 from app.imports.report import listed, quoted
 from app.imports.table import Column, Table
 from app.pricing.loans.shorthand import Product
 
-_STANDARD = get_args(Product)
+STANDARD_PRODUCTS = get_args(Product)
+DESCRIPTIONS = (
+    *("product", "rate_type", "loan_type", "arm_flag", "fixed_flag"),
+    *("repayment_type", "payment_type"),
+)
+
+_YES, _NO = ("y", "yes", "true", "t"), ("n", "no", "false")
+_SHORT_TYPES = dict.fromkeys(["var", "adj", "flt", "vr", "vrm", "tracker", "svr"], "adjustable")
+_LETTERS = {"f": "fixed", "a": "adjustable", "v": "adjustable"}
+_DENIED = re.compile(r"\b(?:non?|not)[ -]?(?:balloon|i/?o\b|interest.only)")
+_UNPRICEABLE = {
+    "a balloon loan": r"balloon|partial\w* amorti"
+    r"|\b[34]0 ?(/|due in) ?(5|7|10|15|20|30)\b(?!.*\bi/?o)",
+    "a loan whose rate or payment rises in steps": r"\bstep|graduated|\bgpm\b",
+    "a loan repaid in equal parts of principal": r"linear|(constant|equal|fixed) principal",
+    "a line of credit or a reverse mortgage": r"heloc|revolving|reverse|hecm",
+}
+_LEVEL = re.compile(r"level|full\w*.amorti|^amorti[sz]ing$|annuity|^repayment$|^p ?(&|and) ?i$")
+_OF_INTEREST = re.compile(r"simple|actuarial|arrears|standard|regular")
 _HYBRID = re.compile(r"(?<![\d/.])(\d\d?) ?(?:yr?)? ?[/_-] ?(\d\d?)(?![\d/.])")
 _ADJUSTABLE = re.compile(r"(?<![a-z])arms?(?![a-z])|adjust|variable|float|hybrid|sofr|libor|cmt")
 _FIXED = re.compile(r"fixed|(?<![a-z])(frm|fix|fxd)(?![a-z])")
@@ -36,17 +55,61 @@ class Description(NamedTuple):
     term_months: int | None = None
     caps: str | None = None
     is_interest_only: bool = False
+    is_level: bool = False
+    """Repaid in full by level payments."""
+    is_bullet: bool = False
+    """Interest-only to maturity."""
+    fault: str | None = None
+
+    @property
+    def first_reset(self) -> int | None:
+        return 12 * int(self.product.partition("/")[0]) if self.product else self.fixed_months
 
 
-def read_products(table: Table, column: Column) -> list[Description | None]:
-    descriptions = table.read(column, _description)
+@lru_cache(maxsize=4096)
+def merged(*said: Description | None) -> Description:
+    """What several columns say of one loan."""
+    found = [each for each in said if each] or [Description()]
+    if {True, False} <= {each.is_fixed for each in found}:
+        return Description(fault="is fixed-rate in one column and adjustable in another")
+    parts: Any = (next(filter(None, each), each[0]) for each in zip(*found, strict=True))
+    is_fixed = next((each.is_fixed for each in found if each.is_fixed is not None), None)
+    return Description(*parts)._replace(is_fixed=is_fixed)
+
+
+def _spelled_out(field: str, column: Column) -> dict[Cell, Cell]:
+    """Each distinct cell, in words if the column's heading and other cells make a code plain."""
+    codes = {cell: as_code(cell) for cell in column.distinct()}
+    used, meanings = set(codes.values()), {}
+    if field in ("rate_type", "arm_flag", "fixed_flag"):
+        meanings = _SHORT_TYPES | (_LETTERS if used <= _LETTERS.keys() and used != {"a"} else {})
+    if field.endswith("_flag"):
+        yes, no = ("adjustable", "fixed") if field == "arm_flag" else ("fixed", "adjustable")
+        is_binary = "0" in used and used <= {"0", "1"}  # Else 1 may be the first of two kinds.
+        meanings |= dict.fromkeys(_YES + ("1",) * is_binary, yes)
+        meanings |= dict.fromkeys(_NO + ("0",) * is_binary, no)
+    return {cell: meanings.get(code, cell) for cell, code in codes.items()}
+
+
+def unknown_codes(field: str, column: Column) -> set[Cell]:
+    unknown = set()
+    for cell, text in _spelled_out(field, column).items():
+        with suppress(ValueError):
+            if description_in(text) == Description() and not _OF_INTEREST.search(str(text).lower()):
+                unknown.add(cell)
+    return unknown
+
+
+def read_products(table: Table, field: str, column: Column) -> list[Description | None]:
+    texts = _spelled_out(field, column)
+    descriptions = table.read(column, lambda cell: description_in(texts[cell]))
     _note_dates(table, column, [cell for cell in column.distinct() if _day_and_month(cell)])
     pairs = dict(zip(column.cells, descriptions, strict=True))
     if silent := [quoted(cell) for cell, said in pairs.items() if said == Description()]:
         table.notes.append(
             f"In {column}, these name no product and were not used: {listed(silent)}."
         )
-    if standard := sorted({said.product for said in descriptions if said and said.product}):
+    if standard := sorted({said.product for said in pairs.values() if said and said.product}):
         table.notes.append(
             f"{listed(standard, 9)}: the standard product's index, look-back and rounding (and a"
             " 6-month product's caps and floor) apply wherever the tape gives none."
@@ -54,15 +117,21 @@ def read_products(table: Table, column: Column) -> list[Description | None]:
     return descriptions
 
 
-def _description(cell: Cell) -> Description:
+def description_in(cell: Cell) -> Description:
     if numbers := _day_and_month(cell):
         return _product_from_date(*numbers)
-    text = str(cell).lower()[:200]
-    if "balloon" in text:
-        raise ValueError("is a balloon loan, which cannot be priced")
+    text = _DENIED.sub("", str(cell).lower()[:200])
+    for kind, pattern in _UNPRICEABLE.items():
+        if re.search(pattern, text):
+            raise ValueError(f"is {kind}, which cannot be priced")
     caps = _CAPS_IN_NAME.search(text)
     is_interest_only = bool(_INTEREST_ONLY.search(text))
-    return _kind(text)._replace(caps=caps and caps[0], is_interest_only=is_interest_only)
+    return _kind(text)._replace(
+        caps=caps and caps[0],
+        is_interest_only=is_interest_only,
+        is_level=bool(_LEVEL.search(text)) and not is_interest_only,
+        is_bullet="bullet" in text,
+    )
 
 
 def _kind(text: str) -> Description:
@@ -88,7 +157,7 @@ def _by_periods(text: str, is_adjustable: bool) -> Description:
 
 
 def _hybrid(years: int, then: int) -> Description:
-    if f"{years}/{then}" in _STANDARD:
+    if f"{years}/{then}" in STANDARD_PRODUCTS:
         return Description(False, product=f"{years}/{then}")
     if years + then in (30, 40):  # A 2/28 names its two periods, and not how often it resets.
         return Description(False, fixed_months=12 * years, term_months=12 * (years + then))
@@ -119,7 +188,7 @@ def _day_and_month(cell: Cell) -> tuple[int, int] | None:
 def _product_from_date(day: int, month: int) -> Description:
     """No standard product is another's reverse, so the date's order does not matter."""
     for name in (f"{month}/{day}", f"{day}/{month}"):
-        if name in _STANDARD:
+        if name in STANDARD_PRODUCTS:
             return Description(False, product=name)
     raise ValueError("is a date, which a spreadsheet may have made of a product: retype it as text")
 
@@ -133,16 +202,20 @@ def read_caps(table: Table, column: Column) -> list[str | None]:
             return _caps_from_date(first, periodic, date.year)
         if match := re.fullmatch(r"(\d\d?)[/.-](\d\d?)[/.-](20\d\d)", str(cell)):
             return _caps_from_date(*map(int, match.groups()))
-        if match := _CAPS.fullmatch(str(cell).lower().lstrip("'")):
-            sizes = [float(size.replace(",", ".")) for size in match.groups() if size]
-            return "/".join(f"{size:g}" for size in sizes) if any(sizes) else None
-        if cell != "0":
-            raise ValueError('is not caps such as "2/1/5"; a spreadsheet keeps those only as text')
-        return None
+        return caps_in(cell)
 
     values = table.read(column, caps)
     _note_dates(table, column, [cell for cell in column.distinct() if _day_and_month(cell)])
     return values
+
+
+def caps_in(cell: Cell) -> str | None:
+    if match := _CAPS.fullmatch(str(cell).lower().lstrip("'")):
+        sizes = [float(size.replace(",", ".")) for size in match.groups() if size]
+        return "/".join(f"{size:g}" for size in sizes) if any(sizes) else None
+    if cell != "0":
+        raise ValueError('is not caps such as "2/1/5"; a spreadsheet keeps those only as text')
+    return None
 
 
 def _caps_from_date(first: int, periodic: int, year: int) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    ConfigDict,
     Field,
     PlainSerializer,
     PlainValidator,
@@ -136,6 +137,11 @@ def _in_order(names: list[str]) -> list[str]:
     return [name for name in TAPE_FIGURES if name in names]
 
 
+def _none_if_empty(warnings: list[str]) -> list[str] | None:
+    return warnings or None
+
+
+_Warnings = Annotated[list[Annotated[str, Field(max_length=1000)]], Field(max_length=100)]
 _Entry = Annotated[
     PackedLoan | FailedLoan,
     PlainValidator(_packed, json_schema_input_type=TapeLoan | FailedLoan),
@@ -145,6 +151,8 @@ _Entry = Annotated[
 
 class PortfolioRequest(Assumptions):
     """Loans to value on the same paths, and the world to value them in."""
+
+    model_config = ConfigDict(serialize_by_alias=True)  # `warnings` is also a method's name.
 
     loans: Annotated[
         list[_Entry], Field(min_length=1, max_length=MAX_LOANS), BeforeValidator(_within_limit)
@@ -159,6 +167,11 @@ class PortfolioRequest(Assumptions):
     a loan has a workout."""
     rate_shocks_bp: ShocksBp | None = None
     """Parallel moves of all rates, such as [-200, 200], for the total's `rate_shocks`."""
+    given_warnings: Annotated[_Warnings, AfterValidator(_none_if_empty)] | None = Field(
+        None, alias="warnings"
+    )
+    """What is known to be doubtful about the loans, such as an import's `warnings`. The result's
+    start with these, so that they stay with the job."""
 
     @model_validator(mode="after")
     def _settle(self) -> Self:
@@ -195,10 +208,12 @@ class PortfolioRequest(Assumptions):
         gives_duration = "duration" in (self.figures or ["duration"]) or bool(self.rate_shocks_bp)
         lacking = (loan.lacking for loan in self.loans if isinstance(loan, PackedLoan))
         has_home = all("home_value" not in each for each in lacking)
-        return self.caveats(gives_duration, has_home, self.has_workout) + [
+        of_loans = [
             f"For {len(ids):,} of the loans, first {ids[0]!a}: {warning}"
             for warning, ids in ids_by_warning.items()
         ]
+        caveats = self.caveats(gives_duration, has_home, self.has_workout)
+        return [*(self.given_warnings or ()), *caveats, *of_loans]
 
     def _set_aside_faulty_loans(self) -> None:
         beyond_reach = cache(self._beyond_reach)

@@ -1,0 +1,106 @@
+"""What a curve's figures are: par yields, zero rates, or rates that make no curve of today's."""
+
+import datetime
+import re
+
+from app.imports.cells import Cell
+from app.imports.dates import read_dates
+from app.imports.headings import words
+from app.imports.numbers import readings
+from app.imports.published import described_series
+from app.imports.report import UnreadableFile, open_question
+from app.imports.table import Column, Table
+
+_KINDS = {
+    **dict.fromkeys(["zero", "zeros", "spot", "zc"], "zero"),
+    **dict.fromkeys(["forward", "forwards", "fwd", "fwds", "projected", "forecast"], "forward"),
+    **dict.fromkeys(["real", "tips"], "real"),
+    "discount": "discount",
+    "par": "par",
+}
+_USABLE = {"par": "par yields", "zero": "zero rates"}
+_FUTURE_PERIOD = re.compile(r"\b(reset|forward|fwd|projection|projected|forecast|accrual)\b")
+_SETTLEMENT_DAYS = 7
+
+
+def refuse_forward_dates(
+    table: Table, dates: Column | None, dated: list[Column], tenors: Column | None
+) -> None:
+    """A forward curve looks like a history of curves, but its dates are of periods to come."""
+    for column in dated:
+        if len(column.distinct()) < 2 or not (column is dates or tenors is None):
+            continue
+        aside = table.aside()
+        last = max(filter(None, read_dates(aside, column, years_ahead=30)), default=None)
+        if _FUTURE_PERIOD.search(" ".join(words(column.heading))):
+            reason = "its heading speaks of periods to come"
+        elif last and not aside.doubts and (last - datetime.date.today()).days > _SETTLEMENT_DAYS:
+            reason = f"its dates run into the future, to {last}"
+        else:
+            continue
+        raise UnreadableFile(
+            f"shows that this is a forward curve, as {reason}. Send today's par yields, zero rates"
+            " or SOFR quotes",
+            column.name,
+        )
+
+
+def _published_kind(cell: Cell) -> str | None:
+    series = described_series(cell)
+    return series.curve if series else None
+
+
+def of_one_kind(table: Table, across: list[Column], tenors: Column | None) -> list[Column]:
+    """A publisher's download may hold several kinds of rate. Keeps the columns or rows of one."""
+    names = tenors.cells if tenors else [column.heading for column in across]
+    kinds = list(map(_published_kind, names))
+    usable = [kind for kind in _USABLE if kind in kinds]
+    if len(set(kinds) - {None}) < 2 or not usable:
+        return across
+    wanted = table.options.curve_type if table.options.curve_type in usable else usable[0]
+    if len(usable) > 1 and wanted != table.options.curve_type:
+        message = "the file has both par yields and zero rates: add ?curve_type=par or zero"
+        table.ask(_which_kind(message))
+    table.notes.append(f"Of the file's kinds of rate, only {_USABLE[str(wanted)]} are read.")
+    places = [place for place, kind in enumerate(kinds) if kind == wanted]
+    if tenors:
+        table.keep(places)
+    return [] if tenors else [across[place] for place in places]
+
+
+def _which_kind(message: str) -> UnreadableFile:
+    choices = {label: f"curve_type={kind}" for kind, label in _USABLE.items()}
+    return open_question(message, "curve_type", choices)
+
+
+def curve_kind(
+    table: Table, yields: list[Column], tenors: Column | None, labels: list[Column]
+) -> str:
+    """`par`, `zero` or `sofr`."""
+    names: list[Cell] = [*(column.heading for column in yields), *(tenors.cells if tenors else ())]
+    published = set(map(_published_kind, names))
+    if refused := published & {"forward", "real"}:
+        raise UnreadableFile(f"is a {refused.pop()} curve: send nominal par yields or zero rates")
+    if table.options.curve_type:
+        return table.options.curve_type
+    said = _kinds_in([table.title, *names]) | published
+    if not said & _USABLE.keys():  # The figures' own names count for more than the words nearby.
+        said |= _kinds_in(table.remarks[:1] * bool(table.delimiter is None))
+        for column in labels:  # "Spot" in one row is where that instrument starts.
+            texts = [cell for cell in column.distinct()[:100] if not readings(cell)]
+            each = [_kinds_in([text]) for text in texts]
+            is_of_starts = {"start", "settle", "settlement"}.intersection(words(column.heading))
+            if each and not is_of_starts:
+                said |= set.intersection(*each) | (set.union(*each) & {"forward"})
+    if said & {"forward", "discount", "real"} and not published & _USABLE.keys():
+        table.ask(
+            _which_kind(
+                "the file speaks of forward, discount or real rates, and a forward curve cannot"
+                " be used. If it holds par yields or zero rates, add ?curve_type=par or zero"
+            )
+        )
+    return "zero" if "zero" in said and "par" not in said else "par"
+
+
+def _kinds_in(texts: list[Cell] | list[str]) -> set[str | None]:
+    return {_KINDS[word] for text in texts for word in words(str(text)) if word in _KINDS}

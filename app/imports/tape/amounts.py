@@ -1,0 +1,139 @@
+"""Gives a contract one row's money: its balances, its payment and what is known of the home.
+
+Many rows differ in nothing else, so each contract is validated once, on stand-in balances. Here a
+value that is plainly sound is taken as it is, and any other goes through the loan's model.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from app.imports.report import BadValue
+from app.imports.table import Table
+from app.imports.tape.borrower import with_borrower
+from app.imports.tape.contract import Contract, Terms, contract_from
+from app.imports.tape.life_cap import Values
+
+_OF_ONE_ROW = (
+    *("current_payment", "principal_and_interest", "payment", "home_value", "original_value"),
+    *("current_ltv", "original_ltv", "credit_score", "insurance_coverage"),
+)
+_STAND_IN, _OTHER_STAND_IN = 100_000.0, 90_000.0
+_SURELY_MONEY = (1, 1e12)
+_ABOVE_SCHEDULE, _BELOW_SCHEDULE = 1.01, 0.98
+_MONTHS_ROUNDED = 6  # Publishers round a young loan's balance, to hide whose it is.
+_PAYMENT_LEEWAY = 0.02
+
+_ABOVE = (
+    "the current balance is above what the other terms schedule. Is the loan interest-only or in"
+    " arrears, or is its term or age misread?"
+)
+_BELOW = (
+    "the current balance is over 2% below what the other terms schedule. Has extra principal been"
+    " paid, or is the term or age misread?"
+)
+_PAYMENT = (
+    "the file's payment is over 2% from what the balance, rate and term give. Does it include"
+    " escrow, is there an interest-only period or a balloon, or is a term misread?"
+)
+
+
+class Loans:
+    """Builds a tape's loans, and keeps what there is to say of them."""
+
+    def __init__(self, table: Table, values: Values) -> None:
+        self._table, self._values = table, values
+        self._fields = [
+            f for f in values if f not in ("principal", "current_balance", *_OF_ONE_ROW)
+        ]
+        self._own = [field for field in values if field in _OF_ONE_ROW]
+        self._cap = self._fields.index("payment_cap.rate") if "payment_cap.rate" in values else None
+        self._contracts: dict[tuple[Any, ...], Contract | BadValue] = {}
+        self.faults: dict[int, BadValue] = {}
+        self.doubts: dict[str, list[int]] = defaultdict(list)
+
+    def build(self, ids: Sequence[str]) -> Iterator[Terms]:
+        table, values, none = self._table, self._values, [None] * len(ids)
+        balances = (values.get(name, none) for name in ("principal", "current_balance"))
+        shared = zip(*(values[field] for field in self._fields), strict=True)
+        own = zip(*(values[field] for field in self._own), strict=True) if self._own else none
+        for row, name, principal, balance, cells, extras in zip(
+            table.row_numbers, ids, *balances, shared, own, strict=True
+        ):
+            if row in table.rejected:
+                continue
+            given = extras and {
+                f: v for f, v in zip(self._own, extras, strict=True) if v is not None
+            }
+            contract = self._contract(cells, principal, balance, given)
+            if isinstance(contract, BadValue):
+                self.faults[row] = contract
+                continue
+            contract.rows.append(row)
+            loan = {"id": name, **contract.terms}
+            loan["principal"] = balance if contract.is_principal_todays else principal
+            if "current_balance" in loan:
+                loan["current_balance"] = balance
+                if principal and (doubt := _balance_doubt(contract, principal, balance)):
+                    self.doubts[doubt].append(row)
+            if given:
+                self._add_own(row, loan, contract, given, principal is not None)
+            yield loan
+
+    @property
+    def contracts(self) -> list[Contract]:
+        return [each for each in self._contracts.values() if isinstance(each, Contract)]
+
+    def _contract(
+        self, cells: tuple[Any, ...], principal: Any, balance: Any, given: Terms | None
+    ) -> Contract | BadValue:
+        if given and self._cap is not None and cells[self._cap]:  # Its payment is one of its terms.
+            payment = given.get("principal_and_interest") or given.get("current_payment")
+            return self._shared(cells, principal, balance, payment)
+        low, high = _SURELY_MONEY
+        if (principal is None or low <= principal <= high) and (
+            balance is None or low <= balance <= high
+        ):
+            balance = balance and (_STAND_IN if balance == principal else _OTHER_STAND_IN)
+            principal = principal and _STAND_IN
+        return self._shared(cells, principal, balance, None)
+
+    def _shared(self, *key: Any) -> Contract | BadValue:
+        if (contract := self._contracts.get(key)) is None:
+            cells, *money = key
+            names = (*self._fields, "principal", "current_balance", "current_payment")
+            terms = {f: v for f, v in zip(names, (*cells, *money), strict=True) if v is not None}
+            try:
+                contract = contract_from(terms, self._table.options.zero_cap)
+            except BadValue as fault:
+                contract = fault.with_traceback(None)
+            self._contracts[key] = contract
+        return contract
+
+    def _add_own(
+        self, row: int, loan: Terms, contract: Contract, given: Terms, has_original: bool
+    ) -> None:
+        notes, doubts = with_borrower(loan, contract, given, has_original)
+        for note in notes:
+            self._table.note_row(row, note)
+        payments = (given.get(f) for f in ("principal_and_interest", "current_payment", "payment"))
+        payment = next(filter(None, payments), None)
+        if payment and not contract.explains(loan, payment, _PAYMENT_LEEWAY):
+            doubts.append(_PAYMENT)
+        for doubt in doubts:
+            self.doubts[doubt].append(row)
+
+
+def _balance_doubt(contract: Contract, principal: float, balance: float) -> str | None:
+    """After a reset the schedule is not known, but the balance cannot have grown."""
+    if contract.is_capped or contract.is_principal_todays:
+        return None
+    if contract.has_reset:
+        return _ABOVE if balance > _ABOVE_SCHEDULE * principal else None
+    scheduled = contract.scheduled_share * principal
+    has_not_moved = (
+        balance >= principal > scheduled and contract.payments_of_principal > _MONTHS_ROUNDED
+    )
+    if has_not_moved or balance > _ABOVE_SCHEDULE * scheduled:
+        return _ABOVE
+    return _BELOW if balance < _BELOW_SCHEDULE * scheduled else None

@@ -1,0 +1,313 @@
+"""A row's terms as a contract: from what tapes say to what a term sheet needs."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import ValidationError
+
+from app.imports.named_columns import first_fault
+from app.imports.report import BadValue
+from app.imports.tape.columns import CAPS, SPELLINGS
+from app.imports.tape.shorthand import Description
+from app.pricing.fields import percent
+from app.pricing.loans.level_payment import level_payment_of
+from app.pricing.loans.terms import ArmLoan
+
+Terms = dict[str, Any]
+Note = Callable[[str], None]
+
+_DEFAULT_TERM = ArmLoan.model_fields["term_months"].default
+_PLAIN = ArmLoan(principal=1, initial_rate=0, margin=0).model_dump()
+_LEFT_UNSAID = {
+    name: _PLAIN[name]
+    for name in (
+        *("caps_limit_decreases", "index_tenor_months", "index_compounding", "index_spread"),
+        *("lookback_days", "interest_only_months", "compounding", "age_months"),
+    )
+}
+_SIGNS_OF_AN_ARM = ("margin", "caps", "reset_months", "months_to_reset", "fixed_months", *CAPS)
+_NESTED = frozenset(name for name in SPELLINGS if "." in name)
+_ARM_TERMS = (*_SIGNS_OF_AN_ARM, "min_rate", "rounding.step", "rounding.mode", "next_rate")
+_IF_THEY_FIT = ("next_rate", "months_in_the_money")
+_DOWNWARD = {"first_cap_down": "first_cap", "periodic_cap_down": "periodic_cap"}
+_RESET_LEEWAY_MONTHS = 2  # The payment changes a month after the rate, and tapes lag by another.
+_LONGEST_CURTAILMENT_MONTHS = 12
+_BALLOON = "marks a balloon loan, which cannot be priced"
+
+
+class Contract:
+    """A valid loan with no shorthand left, and the rows that share it."""
+
+    def __init__(self, loan: ArmLoan, given: Terms, is_principal_todays: bool) -> None:
+        self.terms = {
+            name: value
+            for name, value in loan.model_dump(exclude_none=True).items()
+            if name in given or _LEFT_UNSAID.get(name) != value
+        }
+        self.rows: list[int] = []
+        self.notes: list[str] = []
+        self.doubts: list[str] = []
+        self.filled: set[str] = set()
+        """The fields that its rows give."""
+        self.is_principal_todays, self.is_capped = is_principal_todays, bool(loan.payment_cap)
+        self.age_months, self.rate = loan.age_months, loan.rate_today
+        self.is_adjustable = loan.first_reset_month < loan.term_months
+        self.has_reset = loan.age_months > loan.first_reset_month
+        self.payments_of_principal = loan.age_months - loan.interest_only_months
+        self.scheduled_share = loan.scheduled_balance / loan.principal
+        self._months_left = loan.months_left
+
+    def balance_of(self, loan: Terms) -> float:
+        return float(loan.get("current_balance") or self.scheduled_share * loan["principal"])
+
+    def explains(self, loan: Terms, payment: float, leeway: float) -> bool:
+        """Whether it could be the loan's last payment, or its next. Extra principal lowers the
+        balance and leaves the payment."""
+        if self.is_capped or "workout" in loan:
+            return True
+        balance, made = self.balance_of(loan), self.payments_of_principal
+        months = max(self._months_left + made, 1)
+        level = level_payment_of(balance, self.rate, self._months_left)
+        written = level_payment_of(loan["principal"], self.rate, months)
+        interest = balance * self.rate / 12
+        is_interest = made < 0 or (made == 0 and self.age_months > 0)
+        if is_interest and abs(payment - interest) <= max(leeway, 0.03) * interest + 0.01:
+            return True
+        return made >= 0 and (1 - leeway) * level <= payment <= (1 + leeway) * max(level, written)
+
+
+def contract_from(terms: Terms, zero_cap: str | None) -> Contract:
+    """Takes a row's filled cells by field."""
+    notes: list[str] = []
+    doubts: list[str] = []
+    described, filled = terms.pop("described"), set(terms)
+    original, to_reset = terms.get("principal"), terms.get("months_to_reset")
+    downward = {name: terms.pop(name) for name in _DOWNWARD if name in terms}
+    if described.fault:
+        raise BadValue("product", described.fault)
+    _settle_term(terms, described, notes.append, doubts.append)
+    _settle_repayment(terms, described)
+    _settle_balance(terms, notes.append)
+    is_principal_todays = terms["principal"] != original
+    has_one_rate = _settle_rate(terms)
+    if _is_fixed_rate(terms, described, notes.append):
+        margin = terms.get("margin") or None
+        for name in _ARM_TERMS:
+            terms.pop(name, None)
+        terms.update(fixed_months=terms["term_months"], margin=margin)
+    else:
+        _settle_resets(terms, described)
+        _settle_caps(terms, zero_cap, notes.append)
+    loan = _with_those_that_fit(terms, notes.append)
+    contract = Contract(loan, terms, is_principal_todays)
+    if has_one_rate and contract.has_reset:
+        if "max_rate" not in terms and loan.max_rate is not None:
+            message = "is required: the loan has reset, and its life cap is a rise above that rate"
+            raise BadValue("initial_rate", message)
+        notes.append(
+            "past the first reset with one rate given, which is taken as the current rate."
+        )
+    if contract.is_adjustable:
+        if loan.max_rate is loan.periodic_cap is None:
+            notes.append("adjustable with no periodic cap and no ceiling.")
+        _check_resets(loan, to_reset, downward, doubts.append)
+    contract.notes, contract.doubts, contract.filled = notes + doubts, doubts, filled
+    return contract
+
+
+def _settle_term(terms: Terms, described: Description, note: Note, doubt: Note) -> None:
+    if described.term_months:
+        terms.setdefault("term_months", described.term_months)
+    amortization, has_term = terms.pop("amortization_months", None), "term_months" in terms
+    if amortization:
+        terms.setdefault("term_months", amortization)
+    left = terms.pop("remaining_months", None)
+    if left is not None and "term_months" not in terms:
+        if "age_months" not in terms:
+            if described.first_reset or terms.get("fixed_months"):
+                message = "alone does not date the first reset: give the original term or the age"
+                raise BadValue("remaining_months", message)
+            note("no age is given, so the loan is taken to start now and run its remaining term.")
+        terms["term_months"] = left + terms.get("age_months", 0)
+    elif left is not None:
+        age = terms.setdefault("age_months", terms["term_months"] - left)
+        if age < 0:
+            raise BadValue("remaining_months", f"is more than the term of {terms['term_months']}")
+        if age + left != terms["term_months"]:
+            is_far = abs(age + left - terms["term_months"]) > 1
+            (doubt if is_far else note)(
+                "age and remaining term do not add up to the term; the remaining term is kept."
+            )
+            terms["term_months"] = age + left
+    elif "term_months" not in terms:
+        note(f"no term is given, so it is {_DEFAULT_TERM} months.")
+        terms["term_months"] = _DEFAULT_TERM
+    if amortization:
+        excess = amortization - terms["term_months"]
+        if excess > (1 if has_term and left is None else _LONGEST_CURTAILMENT_MONTHS):
+            raise BadValue("amortization_months", f"is longer than the term, which {_BALLOON}")
+        if excess < -1 - terms.get("interest_only_months", 0):
+            doubt("the amortization term is shorter than the term, which is used.")
+
+
+def _settle_repayment(terms: Terms, described: Description) -> None:
+    is_marked = terms.pop("interest_only", None)
+    wait = terms.pop("months_to_amortization", None)
+    if not terms.get("interest_only_months"):
+        if described.is_bullet:
+            terms["interest_only_months"] = terms["term_months"]
+        elif (wait and is_marked is not False) or (wait == 0 and is_marked):
+            terms["interest_only_months"] = terms.get("age_months", 0) + wait
+    if (is_marked or described.is_interest_only) and not terms.get("interest_only_months"):
+        raise BadValue("interest_only_months", "is required, because the loan is interest-only")
+    if terms.pop("balloon", False) and terms.get("interest_only_months") != terms["term_months"]:
+        raise BadValue("balloon", "is marked, and a balloon loan cannot be priced")
+    if terms.pop("step_rate", False):
+        raise BadValue("step_rate", "is marked, and a rate that rises in steps cannot be priced")
+    if terms.pop("negative_amortization", False) and not terms.get("payment_cap.rate"):
+        raise BadValue("negative_amortization", "is marked, so the loan needs its payment cap")
+
+
+def _settle_balance(terms: Terms, note: Note) -> None:
+    if "principal" not in terms:
+        if "current_balance" not in terms:
+            raise BadValue("principal", "is required")
+        if terms.get("age_months") and terms.get("payment_cap.max_balance_ratio"):
+            raise BadValue("principal", "is required: the balance limit is a share of the original")
+        terms["principal"] = terms["current_balance"]
+        if not terms.get("age_months"):
+            del terms["current_balance"]
+    elif terms.get("current_balance", terms["principal"]) != terms["principal"]:
+        if "age_months" not in terms:
+            message = "differs from the original balance: give the age or the remaining term too"
+            raise BadValue("current_balance", message)
+        if terms["age_months"] == 0 and terms["current_balance"] > 0:
+            note("no payment has been made, so the current balance is taken as the principal.")
+            terms["principal"] = terms.pop("current_balance")
+
+
+def _settle_rate(terms: Terms) -> bool:
+    """Whether the current rate has to stand for the initial one."""
+    if "initial_rate" in terms:
+        return False
+    if "current_rate" not in terms:
+        raise BadValue("initial_rate", "is required")
+    terms["initial_rate"] = terms["current_rate"]
+    if not terms.get("age_months"):
+        del terms["current_rate"]
+    return True
+
+
+def _is_fixed_rate(terms: Terms, described: Description, note: Note) -> bool:
+    if described.is_fixed:
+        if terms.get("margin") == terms["initial_rate"]:  # Over an index of nothing.
+            del terms["margin"]
+        if terms.get("margin"):
+            raise BadValue("margin", "is given, but the loan is described as fixed-rate")
+        return True
+    if terms.get("fixed_months") == terms["term_months"]:
+        return True
+    signs = [name for name in _SIGNS_OF_AN_ARM if terms.get(name)]
+    if terms.get("max_rate") == terms["initial_rate"]:
+        signs = [name for name in signs if name != "max_rate"]
+    if signs or described.is_fixed is False:
+        return False
+    note("read as fixed-rate, having no margin, caps or resets.")
+    return True
+
+
+def _settle_resets(terms: Terms, described: Description) -> None:
+    for name in ("fixed_months", "reset_months"):
+        if not terms.get(name):
+            terms[name] = getattr(described, name)
+    if described.fixed_months and not terms["reset_months"]:
+        raise BadValue("reset_months", "is required: the product does not say how often it resets")
+    if described.product:
+        terms["product"] = described.product
+    if described.caps:
+        terms.setdefault("caps", described.caps)
+    to_reset = terms.pop("months_to_reset", None)
+    if to_reset is not None and not (terms["fixed_months"] or described.product):
+        terms["fixed_months"] = _fixed_months(terms, to_reset)
+    if terms.get("margin") is None:
+        raise BadValue("margin", "is required, because the loan is adjustable")
+
+
+def _fixed_months(terms: Terms, to_reset: int) -> int:
+    """A fixed period that puts the next reset where the tape has it."""
+    age, period = terms.get("age_months", 0), terms["reset_months"] or _PLAIN["reset_months"]
+    has_reset = terms.get("current_rate", terms["initial_rate"]) != terms["initial_rate"]
+    if to_reset < 0:
+        raise BadValue("months_to_reset", "is in the past")
+    if has_reset and to_reset <= period:
+        return int((age + to_reset) % period or period)
+    if age > period >= to_reset and terms.get("first_cap") not in (None, terms.get("periodic_cap")):
+        raise BadValue("fixed_months", "is required, to tell whether the first cap still applies")
+    return int(age + to_reset)
+
+
+def _settle_caps(terms: Terms, zero_cap: str | None, note: Note) -> None:
+    for name in CAPS:
+        if terms.get(name) != 0:
+            continue
+        if name == "max_rate" or zero_cap == "none":
+            note(f"a {name} of 0 is read as no limit.")
+            del terms[name]
+        elif zero_cap is None:
+            message = (
+                "is 0, which may mean no cap or no change: add ?zero_cap=none or ?zero_cap=zero"
+            )
+            raise BadValue(name, message)
+    if "max_rate" in terms and (rise := terms.pop("lifetime_cap", None)) is not None:
+        is_rise_known = (
+            "current_rate" not in terms or terms["current_rate"] != terms["initial_rate"]
+        )
+        if is_rise_known and abs(terms["initial_rate"] + rise - terms["max_rate"]) > 1e-9:
+            message = f"contradicts the ceiling of {percent(terms['max_rate'])}"
+            raise BadValue("lifetime_cap", message)
+
+
+def _check_resets(loan: ArmLoan, to_reset: int | None, downward: Terms, doubt: Note) -> None:
+    if to_reset is not None:
+        gap, period = loan.age_months + to_reset - loan.first_reset_month, loan.reset_months or 1
+        if loan.age_months + _RESET_LEEWAY_MONTHS >= loan.first_reset_month and gap > 0:
+            gap = min(gap % period, -gap % period)
+        if abs(gap) > _RESET_LEEWAY_MONTHS:
+            doubt("the next reset disagrees with the first reset and reset period, which are used.")
+    for name, fall in downward.items():
+        rise = getattr(loan, _DOWNWARD[name])
+        room = loan.rate_today - (loan.min_rate or 0)  # A floor may stop it sooner than either.
+        if rise is not None and abs(min(fall, room) - min(rise, room)) > 1e-9:
+            doubt(f"{_DOWNWARD[name]} is taken to limit falls too, though their cap differs.")
+
+
+def _with_those_that_fit(terms: Terms, note: Note) -> ArmLoan:
+    while True:
+        try:
+            return validated(terms)
+        except BadValue as fault:
+            if fault.field not in _IF_THEY_FIT:
+                raise
+            del terms[fault.field]
+            note(f"{fault.field} is not used: it is out of range, or does not fit the other terms.")
+
+
+def validated(terms: Terms) -> ArmLoan:
+    if terms.get("rounding.mode") == "none" or not terms.get("rounding.step", 1):
+        terms.pop("rounding.step", None)
+    if "rounding.step" not in terms:
+        terms.pop("rounding.mode", None)
+    for name in _NESTED.intersection(terms):
+        if (value := terms.pop(name)) or name == "workout.share":  # Left out, it would be 1.
+            section, _, part = name.partition(".")
+            terms.setdefault(section, {})[part] = value
+    if terms.get("payment_cap", {}).keys() <= {"every_months", "recast_months"}:
+        terms.pop("payment_cap", None)  # Any ARM's payment changes, capped or not.
+    if (workout := terms.get("workout")) and (
+        workout.get("share") == 0 or workout.keys() == {"index_ratio"}
+    ):
+        del terms["workout"]
+    try:
+        return ArmLoan.model_validate(terms)
+    except ValidationError as error:
+        raise first_fault(error) from None

@@ -1,0 +1,68 @@
+"""A tape's columns as values, with what follows from one column for another."""
+
+from typing import Any
+
+from app.imports.report import listed
+from app.imports.table import Column, Table
+from app.imports.tape.borrower import OPTIONAL, read_optional
+from app.imports.tape.calendar import months_from_dates
+from app.imports.tape.columns import read_column
+from app.imports.tape.life_cap import Values, settle_life_cap
+from app.imports.tape.shorthand import DESCRIPTIONS, description_in, merged
+
+_MONTHS_HIDDEN = 6  # A publisher may give 0 for a young loan's balance, to hide whose it is.
+
+
+def read_values(table: Table, columns: dict[str, Column]) -> Values:
+    """By field. `described` is all that a row says in words, and `ages` what its age will be."""
+    values: Values = {
+        field: _read(table, field, column)
+        for field, column in columns.items()
+        if field not in ("id", "paid_off") and not field.endswith("_date")
+    }
+    said = [values.pop(field) for field in DESCRIPTIONS if field in values]
+    said = [*said, _said_by_ids(table, columns.get("id"))]
+    values["described"] = list(map(merged, *said))
+    values.pop("payment_frequency", None)
+    if revised := values.pop("revised_margin", None):  # It holds once the rate first resets.
+        margins = zip(revised, values.get("margin", revised), strict=True)
+        values["margin"] = [margin if later is None else later for later, margin in margins]
+    if table.published and (months := table.published.reset_months) and "margin" in values:
+        values.setdefault("reset_months", [months if each else None for each in values["margin"]])
+    months_from_dates(table, columns, values)
+    if "paid_off" in columns and "current_balance" in values:
+        loans = zip(values["current_balance"], values["ages"], strict=True)
+        values["current_balance"] = [b if age > _MONTHS_HIDDEN else b or None for b, age in loans]
+    settle_life_cap(table, columns, values)
+    _warn_of_the_unpriced(table, values)
+    return values
+
+
+def _read(table: Table, field: str, column: Column) -> Any:
+    layout = table.published
+    is_unconfirmed = layout and layout.own_heading(column.heading) in layout.unconfirmed
+    if field in OPTIONAL or is_unconfirmed:
+        return read_optional(table, field, column, read_column)
+    return read_column(table, field, column)
+
+
+def _said_by_ids(table: Table, ids: Column | None) -> list[Any]:
+    if not (ids and table.published and table.published.rate_type_by_initial):
+        return [None] * len(table.row_numbers)
+    types = {
+        key: description_in(text) for key, text in table.published.rate_type_by_initial.items()
+    }
+    return [types.get(str(cell)[:1]) for cell in ids.cells]
+
+
+def _warn_of_the_unpriced(table: Table, values: Values) -> None:
+    deferred = zip(table.row_numbers, values.pop("deferred_balance", ()), strict=False)
+    table.warn(
+        [row for row, amount in deferred if amount],
+        "part of the balance is deferred and bears no interest, which the price ignores.",
+    )
+    if len(currencies := sorted(set(values.pop("currency", ())) - {None})) > 1:
+        table.warnings.append(
+            f"The balances are in several currencies ({listed(currencies).upper()}), and totals add"
+            " them up as they stand. ?where= can pick one."
+        )

@@ -66,7 +66,8 @@ def _main(reader: str, options: str) -> int:
         sys.stdout.write(said)
         return _TOO_LARGE if isinstance(refusal, FileTooLarge) else _UNREADABLE
     sys.stdout.buffer.write(result.as_json())
-    return 0
+    sys.stdout.flush()
+    os._exit(0)  # Freeing a large result piece by piece would keep the caller waiting.
 
 
 if __name__ == "__main__":

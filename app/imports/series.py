@@ -149,7 +149,7 @@ def value_column(table: Table, columns: list[Column]) -> Column:
     found = [column for column in columns if column.name in chosen]
     if not chosen:
         found = [c for c in columns if any(map(readings, c.distinct()[:100]))]
-        found = [column for column in found if not counts_rows(column)] or found
+        found = [column for column in found if not column.counts_rows()] or found
         usual = ("value", "obsvalue", key((table.published and table.published.values) or "value"))
         found = [column for column in found if key(column.heading) in usual] or found
     if not found:
@@ -161,11 +161,6 @@ def value_column(table: Table, columns: list[Column]) -> Column:
     if unused := [column for column in columns if column not in found and not column.is_empty()]:
         table.notes.append(f"Values are from {found[0]}. Columns not used: {listed(unused, 30)}.")
     return found[0]
-
-
-def counts_rows(column: Column) -> bool:
-    counts = (list(map(str, range(first, first + len(column.cells)))) for first in (0, 1))
-    return any(column.cells == count for count in counts)
 
 
 def _observed(

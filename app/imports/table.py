@@ -37,7 +37,7 @@ _MAX_CELLS = 5_000_000
 _MAX_OTHER_ROWS = 1_000  # Titles, totals and footnotes.
 _MAX_ROWS_TO_PICK_FROM = 1_000_000
 _SAMPLES_SHOWN = 5
-_HINT_OF_TOTAL = re.compile("total|sum|gesamt|av|count", re.IGNORECASE)
+_ID_OR_DATE = re.compile(r"[A-Za-z]{0,8}[_-]?\d[\d./-]+|[A-Z]\d\w+")  # Starts nearly every row.
 _TOTAL = r"(?:sub ?)?totals?|sum|summe|gesamt|average|avg|wavg|count"
 _BESIDE_TOTAL = r"grand|pool|portfolio|tape|weighted|wtd|wa|all|of|and|(?:\d+ )?loans?|balance|upb"
 _TOTALS_LABEL = re.compile(
@@ -92,6 +92,10 @@ class Column:
 
     def is_empty(self) -> bool:
         return all(is_blank(cell) for cell in self.cells if cell != "")
+
+    def counts_rows(self) -> bool:
+        counts = (list(map(str, range(first, first + len(self.cells)))) for first in (0, 1))
+        return self.cells[:1] in (["0"], ["1"]) and any(self.cells == count for count in counts)
 
     def question(self, message: str, choices: Choices, field: str = "") -> UnreadableFile:
         samples = [shortened(str(cell)) for cell in self.distinct()[:_SAMPLES_SHOWN]]
@@ -372,6 +376,7 @@ def _fill(
     rows = _after_units(table, kept, rows)
     rows = _squared(table, headings, _data_rows(table, headings, rows))
     rows = _picked(table, names, rows) if table.options.where else rows
+    values: dict[int, dict[Cell, Cell]] = defaultdict(dict)
     # A block is turned into columns at once, which is far quicker than a cell at a time.
     while block := list(itertools.islice(rows, ROWS_SAMPLED)):
         numbers = [number for number, _ in block]
@@ -379,7 +384,9 @@ def _fill(
         table.is_sampled_whole = not table.row_numbers
         table.row_numbers += numbers
         for place, column in kept.items():
-            column.cells += cells[place]
+            # One object for each value makes every later pass over the column quicker.
+            same = values[place].setdefault if len(values[place]) < ROWS_SAMPLED else None
+            column.cells += map(same, cells[place], cells[place]) if same else cells[place]
         for place, other in unread.items():
             other.sample(numbers, cells[place], table.is_sampled_whole)
         if len(table.row_numbers) > most_rows + 1:  # One more may be a total with no label.
@@ -449,21 +456,22 @@ def _after_units(table: Table, columns: dict[int, Column], rows: Iterator[Row]) 
         units = {place: stated_unit(label) for place, label in labels.items()}
         known = [units[place] or _UNIT_LABEL.fullmatch(label) for place, label in labels.items()]
         if not any(known) or re.search(r"\d", "".join(labels.values())):
-            yield number, cells
-            break
+            return itertools.chain([(number, cells)], rows)
         table.note_row(number, "read as the columns' units.")
         table.remarks.extend(labels.values())
         for place, column in columns.items():
             column.unit = column.unit or units.get(place)
-    yield from rows
+    return rows
 
 
 def _data_rows(table: Table, headings: list[str], rows: Iterable[Row]) -> Iterator[Row]:
     """Leaves out totals, repeats of the header, and the lines of prose under the table."""
     prose: list[Row] = []
     for number, cells in rows:
-        first = str(next(filter(None, cells)))
-        if _is_totals_label(first):
+        first = str(cells[0] or next(filter(None, cells)))
+        if not prose and _ID_OR_DATE.fullmatch(first) and cells != headings:
+            yield number, cells
+        elif _is_totals_label(first):
             table.note_row(number, f"skipped as a totals row ({quoted(first)}).")
         elif _is_filler(first) and all(map(_is_filler, cells)):
             table.note_row(number, "skipped as empty, or a rule of dashes.")
@@ -482,9 +490,9 @@ def _data_rows(table: Table, headings: list[str], rows: Iterable[Row]) -> Iterat
 
 
 def _is_totals_label(text: str) -> bool:
-    if len(text) >= 60 or not _HINT_OF_TOTAL.search(text):
-        return False
-    return bool(_TOTALS_LABEL.fullmatch(" ".join(re.findall(r"\w+", text.lower()))))
+    return len(text) < 60 and bool(
+        _TOTALS_LABEL.fullmatch(" ".join(re.findall(r"\w+", text.lower())))
+    )
 
 
 def _is_filler(cell: Cell) -> bool:

@@ -6,8 +6,9 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
-from app.imports.cells import MAX_COLUMNS, Cell, Grid, Row
+from app.imports.cells import MAX_COLUMNS, Grid, Row
 from app.imports.report import FileTooLarge, UnreadableFile, quoted
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes"}
@@ -19,6 +20,7 @@ _MARKS = {
 }
 _MAX_LINE = 2**20
 _MAX_LINES = 1_100_000  # A spreadsheet may save every one of its empty rows.
+_ROWS_BEFORE_LOOKING = 500  # At the whole file, which pays only if it is read to the end.
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _OTHER_FORMAT = re.compile(r'%PDF|<(\?xml|!doctype|html|table)|(\[\s*)?\{\s*"', re.IGNORECASE)
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
@@ -30,7 +32,7 @@ def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
     start = text[:_MAX_LINE].strip(_PADDING)
     if len(_CONTROL.findall(start[:4096])) > 20 or _OTHER_FORMAT.match(start):
         raise UnreadableFile("is not a table: send CSV, TSV or an xlsx workbook")
-    utf8 = text.encode(errors="replace")
+    utf8 = text.encode(errors="replace").replace(b"\r\r\n", b"\n")
     return [
         Grid(partial(_rows, utf8, mark), f"{encoding} text separated by {name}", delimiter=mark)
         for mark, name in _DELIMITERS.items()
@@ -68,26 +70,38 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _lines(utf8: bytes) -> Iterator[str]:
-    text = io.TextIOWrapper(io.BytesIO(utf8), "utf-8-sig", newline="")
-    for count, line in enumerate(iter(partial(text.readline, _MAX_LINE), "")):
-        if count == _MAX_LINES:
+    text, count = io.TextIOWrapper(io.BytesIO(utf8), "utf-8-sig", newline=""), 0
+    while lines := text.readlines(2**16):
+        if (count := count + len(lines)) > _MAX_LINES:
             raise FileTooLarge(f"has more than {_MAX_LINES:,} lines")
-        if len(line) == _MAX_LINE:
+        if max(map(len, lines)) >= _MAX_LINE:
             raise FileTooLarge(f"has a line of more than {_MAX_LINE:,} characters")
-        yield line.replace("\r\r\n", "\n")
+        yield from lines
+
+
+def _may_be_padded(utf8: bytes, delimiter: str) -> bool:
+    """Whether any cell on one line could need trimming. The parser drops leading spaces."""
+    marks = [f" {delimiter}", " \r", " \n", ' "', '" ', "\x00", "\x1a", *{"\t"} - {delimiter}]
+    return not utf8.isascii() or utf8.endswith(b" ") or any(m.encode() in utf8 for m in marks)
 
 
 def _rows(utf8: bytes, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(_lines(utf8), delimiter=delimiter, skipinitialspace=True)
     number = line = 0
+    is_padded = True
     try:
         for number, written in enumerate(reader, 1):
             if len(written) > MAX_COLUMNS:
                 raise FileTooLarge(f"has more than {MAX_COLUMNS:,} columns in row {number}")
-            if reader.line_num > line + 1 and _swallows_rows(written, delimiter):
+            if number == _ROWS_BEFORE_LOOKING:
+                is_padded = _may_be_padded(utf8, delimiter)
+            is_broken = reader.line_num > line + 1
+            if is_broken and _swallows_rows(written, delimiter):
                 raise UnreadableFile(f"has a quotation mark in row {number} that is not closed")
             line = reader.line_num
-            cells: list[Cell] = [cell.strip(_PADDING) for cell in written]
+            cells: list[Any] = written
+            if is_padded or is_broken:
+                cells = [cell.strip(_PADDING) for cell in written]
             if any(cells):
                 yield number, cells
     except csv.Error:

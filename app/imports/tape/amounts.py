@@ -5,7 +5,7 @@ value that is plainly sound is taken as it is, and any other goes through the lo
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from app.imports.report import BadValue
@@ -52,25 +52,30 @@ class Loans:
         self.faults: dict[int, BadValue] = {}
         self.doubts: dict[str, list[int]] = defaultdict(list)
 
-    def build(self, ids: Sequence[str]) -> Iterator[Terms]:
+    def build(self, ids: Sequence[str]) -> list[Terms]:
         table, values, none = self._table, self._values, [None] * len(ids)
-        balances = (values.get(name, none) for name in ("principal", "current_balance"))
-        shared = zip(*(values[field] for field in self._fields), strict=True)
+        balances = [values.get(name, none) for name in ("principal", "current_balance")]
+        shared = (values[field] for field in self._fields)
+        keys = zip(*shared, *_stand_ins(*balances), strict=True)
         own = zip(*(values[field] for field in self._own), strict=True) if self._own else none
-        for row, name, principal, balance, cells, extras in zip(
-            table.row_numbers, ids, *balances, shared, own, strict=True
+        loans, contracts, rejected, given = [], self._contracts, table.rejected, None
+        for row, name, principal, balance, key, extras in zip(
+            table.row_numbers, ids, *balances, keys, own, strict=True
         ):
-            if row in table.rejected:
+            if row in rejected:
                 continue
-            given = extras and {
-                f: v for f, v in zip(self._own, extras, strict=True) if v is not None
-            }
-            contract = self._contract(cells, principal, balance, given)
+            if extras:
+                given = {f: v for f, v in zip(self._own, extras, strict=True) if v is not None}
+                if self._cap is not None and key[self._cap]:  # Its payment is one of its terms.
+                    payment = given.get("principal_and_interest") or given.get("current_payment")
+                    key = (*key[:-2], principal, balance, payment)
+            contract = contracts.get(key) or self._new_contract(key)
             if isinstance(contract, BadValue):
                 self.faults[row] = contract
                 continue
             contract.rows.append(row)
-            loan = {"id": name, **contract.terms}
+            loan = contract.terms.copy()
+            loan["id"] = name
             loan["principal"] = balance if contract.is_principal_todays else principal
             if "current_balance" in loan:
                 loan["current_balance"] = balance
@@ -78,37 +83,21 @@ class Loans:
                     self.doubts[doubt].append(row)
             if given:
                 self._add_own(row, loan, contract, given, principal is not None)
-            yield loan
+            loans.append(loan)
+        return loans
 
     @property
     def contracts(self) -> list[Contract]:
         return [each for each in self._contracts.values() if isinstance(each, Contract)]
 
-    def _contract(
-        self, cells: tuple[Any, ...], principal: Any, balance: Any, given: Terms | None
-    ) -> Contract | BadValue:
-        if given and self._cap is not None and cells[self._cap]:  # Its payment is one of its terms.
-            payment = given.get("principal_and_interest") or given.get("current_payment")
-            return self._shared(cells, principal, balance, payment)
-        low, high = _SURELY_MONEY
-        if (principal is None or low <= principal <= high) and (
-            balance is None or low <= balance <= high
-        ):
-            balance = balance and (_STAND_IN if balance == principal else _OTHER_STAND_IN)
-            principal = principal and _STAND_IN
-        return self._shared(cells, principal, balance, None)
-
-    def _shared(self, *key: Any) -> Contract | BadValue:
-        if (contract := self._contracts.get(key)) is None:
-            cells, *money = key
-            names = (*self._fields, "principal", "current_balance", "current_payment")
-            terms = {f: v for f, v in zip(names, (*cells, *money), strict=True) if v is not None}
-            try:
-                contract = contract_from(terms, self._table.options.zero_cap)
-            except BadValue as fault:
-                contract = fault.with_traceback(None)
-            self._contracts[key] = contract
-        return contract
+    def _new_contract(self, key: tuple[Any, ...]) -> Contract | BadValue:
+        names = (*self._fields, "principal", "current_balance", "current_payment")
+        terms = {field: cell for field, cell in zip(names, key, strict=False) if cell is not None}
+        try:
+            self._contracts[key] = contract_from(terms, self._table.options.zero_cap)
+        except BadValue as fault:
+            self._contracts[key] = BadValue(fault.field, str(fault))  # Without its traceback.
+        return self._contracts[key]
 
     def _add_own(
         self, row: int, loan: Terms, contract: Contract, given: Terms, has_original: bool
@@ -122,6 +111,19 @@ class Loans:
             doubts.append(_PAYMENT)
         for doubt in doubts:
             self.doubts[doubt].append(row)
+
+
+def _stand_ins(principals: Sequence[Any], balances: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+    """They keep what a contract depends on: which are given, and whether they are equal. An amount
+    that the model may refuse stands for itself."""
+    low, high = _SURELY_MONEY
+    return (
+        [_STAND_IN if each and low <= each <= high else each for each in principals],
+        [
+            (_STAND_IN if now == then else _OTHER_STAND_IN) if now and low <= now <= high else now
+            for then, now in zip(principals, balances, strict=True)
+        ],
+    )
 
 
 def _balance_doubt(contract: Contract, principal: float, balance: float) -> str | None:

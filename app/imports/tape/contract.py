@@ -27,6 +27,7 @@ _LEFT_UNSAID = {
 }
 _SIGNS_OF_AN_ARM = ("margin", "caps", "reset_months", "months_to_reset", "fixed_months", *CAPS)
 _NESTED = frozenset(name for name in SPELLINGS if "." in name)
+_SECTIONS = frozenset(name.partition(".")[0] for name in _NESTED)
 _ARM_TERMS = (*_SIGNS_OF_AN_ARM, "min_rate", "rounding.step", "rounding.mode", "next_rate")
 _IF_THEY_FIT = ("next_rate", "months_in_the_money")
 _DOWNWARD = {"first_cap_down": "first_cap", "periodic_cap_down": "periodic_cap"}
@@ -39,11 +40,13 @@ class Contract:
     """A valid loan with no shorthand left, and the rows that share it."""
 
     def __init__(self, loan: ArmLoan, given: Terms, is_principal_todays: bool) -> None:
-        self.terms = {
+        self.terms: Terms = {"id": None} | {
             name: value
-            for name, value in loan.model_dump(exclude_none=True).items()
-            if name in given or _LEFT_UNSAID.get(name) != value
+            for name, value in vars(loan).items()  # Far quicker than a dump of the whole model.
+            if value is not None and (name in given or _LEFT_UNSAID.get(name) != value)
         }
+        for name in _SECTIONS.intersection(self.terms):
+            self.terms[name] = {k: v for k, v in vars(self.terms[name]).items() if v is not None}
         self.rows: list[int] = []
         self.notes: list[str] = []
         self.doubts: list[str] = []
@@ -51,8 +54,9 @@ class Contract:
         """The fields that its rows give."""
         self.is_principal_todays, self.is_capped = is_principal_todays, bool(loan.payment_cap)
         self.age_months, self.rate = loan.age_months, loan.rate_today
-        self.is_adjustable = loan.first_reset_month < loan.term_months
-        self.has_reset = loan.age_months > loan.first_reset_month
+        first_reset = loan.first_reset_month
+        self.is_adjustable = first_reset < loan.term_months
+        self.has_reset = loan.age_months > first_reset
         self.payments_of_principal = loan.age_months - loan.interest_only_months
         self.scheduled_share = loan.scheduled_balance / loan.principal
         self._months_left = loan.months_left

@@ -1,16 +1,15 @@
 """The terms that move a price, and the rows for which the tape gives none."""
 
 import itertools
-from collections.abc import Callable, Iterable
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable
+from functools import cached_property, reduce
+from operator import is_not, or_
 
 from app.imports.table import Column, Table
 from app.imports.tape.columns import NO_LIMIT
 from app.imports.tape.life_cap import Values
+from app.imports.tape.rows import Rows
 from app.imports.tape.shorthand import Description
-
-Rows = set[int]
 
 # Under the field that each is known by: what the trade calls it, and what stands in for it.
 DEFAULTS = {
@@ -48,31 +47,35 @@ class Gaps:
 
     def __init__(self, table: Table, columns: dict[str, Column], values: Values) -> None:
         self._table, self._columns, self._values = table, columns, values
-        self.rows = set(table.row_numbers) - table.rejected.keys()
+        self.none = Rows(table.row_numbers)
+        self._where = self.none.where
+        self.rows = self.not_rejected()
         self._filled: dict[str, Rows] = {}
 
-    def _where(self, tests: Iterable[Any]) -> Rows:
-        return set(itertools.compress(self._table.row_numbers, tests))
+    def not_rejected(self) -> Rows:
+        rejected = self._table.rejected
+        return self._where(row not in rejected for row in self._table.row_numbers)
 
     def _given(self, *fields: str) -> Rows:
         for field in set(fields) - self._filled.keys():
             cells = self._values.get(field, ())
-            is_full = cells and None not in cells
-            self._filled[field] = (
-                self.rows if is_full else self._where(c is not None for c in cells)
-            )
-        return set().union(*(self._filled[field] for field in fields))
+            self._filled[field] = self._where(map(is_not, cells, itertools.repeat(None)))
+        return reduce(or_, (self._filled[field] for field in fields))
 
     def _nonzero(self, *fields: str) -> Rows:
-        return set().union(*(self._where(self._values.get(field, ())) for field in fields))
+        return reduce(or_, (self._where(self._values.get(field, ())) for field in fields))
 
     def _said(self, test: Callable[[Description], object]) -> Rows:
-        passing = {said for said in self._descriptions if test(said)}
-        return self._where(map(passing.__contains__, self._values["described"] if passing else ()))
+        kinds, places = self._descriptions
+        passes = [bool(test(said)) for said in kinds]
+        return self._where(map(passes.__getitem__, places) if any(passes) else ())
 
     @cached_property
-    def _descriptions(self) -> set[Description]:
-        return set(self._values["described"])
+    def _descriptions(self) -> tuple[list[Description], list[int]]:
+        """The distinct ones, and which of them each row has."""
+        places: dict[Description, int] = {}
+        rows = [places.setdefault(said, len(places)) for said in self._values["described"]]
+        return list(places), rows
 
     def _limited(self, *fields: str) -> Rows:
         """Rows that give a limit, or say that there is none."""
@@ -101,7 +104,7 @@ class Gaps:
     def perhaps_adjustable(self) -> Rows:
         """Rows that pass for fixed-rate loans only because the tape has no margin at all."""
         if self._given("margin"):
-            return set()
+            return self.none
         return self.untyped - self.adjustable - self._given("fixed_months")
 
     @cached_property
@@ -110,6 +113,8 @@ class Gaps:
 
     @cached_property
     def _may_have_reset(self) -> Rows:
+        if not self.rows - (self._given("initial_rate") & self._given("current_rate")):
+            return self.none  # It would not matter.
         names = ("fixed_months", "months_to_reset", "reset_months")
         stated = (self._values.get(name) or itertools.repeat(None) for name in names)
         loans = zip(self._values["ages"], self._values["described"], *stated, strict=False)
@@ -147,7 +152,8 @@ class Gaps:
         supplied |= {name: given(name) for name in ("min_rate", *_OF_ALL_PRODUCTS)}
         ruled_out = self._table.published.rules_out if self._table.published else []
         return {
-            name: set() if name in ruled_out else every - rows for name, rows in supplied.items()
+            name: self.none if name in ruled_out else every - rows
+            for name, rows in supplied.items()
         }
 
     def _has_both_terms(self) -> Rows:
@@ -156,7 +162,7 @@ class Gaps:
     def _has_interest_only_period(self, is_repaid: Rows) -> Rows:
         periods = ("interest_only_months", "months_to_amortization")
         marked = self._nonzero("interest_only") | self._said(lambda s: s.is_interest_only)
-        unmarked = self.rows - marked if marked or self._given(*periods) else set()
+        unmarked = self.rows - marked if marked or self._given(*periods) else self.none
         denied = self._given("interest_only") - marked
         return self._nonzero(*periods) | unmarked | denied | is_repaid
 
@@ -165,7 +171,9 @@ class Gaps:
         rows = self.lacking[term]
         return rows & (self.adjustable | also) if term in _OF_ARMS else rows
 
-    def warn(self, loans: Rows, adjustable: Rows) -> None:
+    def warn(self, adjustable_rows: set[int]) -> None:
+        loans = self.not_rejected()
+        adjustable = self._where(map(adjustable_rows.__contains__, self._table.row_numbers))
         products = self._said(lambda said: said.product)
         six_month = self._said(lambda said: str(said.product).endswith("/6"))
         standards = dict.fromkeys(_OF_SIX_MONTH_PRODUCTS, six_month)
@@ -174,7 +182,7 @@ class Gaps:
         scopes |= {"rate_type": loans - adjustable, "current_balance": loans & self._seasoned}
         for term, (name, default) in DEFAULTS.items():
             rows = self.lacking[term] & scopes.get(term, loans)
-            standard = rows & standards.get(term, set())
+            standard = rows & standards.get(term, self.none)
             lacks = f"no {name} is given ({term}), so"
             self._table.warn(rows - standard, f"{lacks} {default}.")
             self._table.warn(standard, f"{lacks} it is the standard product's.")

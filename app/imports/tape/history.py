@@ -24,9 +24,11 @@ def keep_live_loans(table: Table, columns: Columns) -> None:
             table.ask(missing_column(table, "id"))
         elif len(set(zip(ids.cells, dated.cells, strict=True))) > len(set(ids.cells)):
             positions = _one_month(table, ids, dated, is_ended)
-    elif ids and 5 * len(set(ids.cells)) < 4 * len(ids.cells) and not ids.is_empty():
+    elif (
+        ids and table.unread and 5 * len(set(ids.cells)) < 4 * len(ids.cells) and not ids.is_empty()
+    ):
         _ask_for_months(table, ids)
-    ended = [table.row_numbers[at] for at in positions if is_ended[at]]
+    ended = [table.row_numbers[at] for at in positions if is_ended[at]] if column else []
     table.warn(ended, f"left out, as {column} says that the balance has gone to zero.")
     if ended or len(positions) < len(is_ended):
         table.keep([at for at in positions if not is_ended[at]])

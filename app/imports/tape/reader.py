@@ -207,7 +207,7 @@ def _loans(
     table: Table, columns: dict[str, Column], ids: list[str], values: Values, gaps: Gaps
 ) -> list[dict[str, Any]]:
     builder = Loans(table, {field: cells for field, cells in values.items() if field != "ages"})
-    loans = list(builder.build(ids))
+    loans = builder.build(ids)
     for row, fault in builder.faults.items():
         _reject(table, columns, row, fault)
     checks, table.warnings = table.warnings, []
@@ -223,7 +223,7 @@ def _loans(
     }
     doubts, adjustable = defaultdict(list, builder.doubts), []
     for contract in builder.contracts:
-        lacks = (field for field in watched if field not in contract.filled)
+        lacks = sorted(watched.keys() - contract.filled)
         empty = [
             watched[f] for f in lacks if "margin" in contract.terms or f in _BEAR_ON_FIXED_RATES
         ]
@@ -235,7 +235,7 @@ def _loans(
     for doubt, rows in doubts.items():
         table.warn(rows, doubt)
     table.warnings += checks
-    gaps.warn(gaps.rows - table.rejected.keys(), set(itertools.chain(*adjustable)))
+    gaps.warn(set(itertools.chain(*adjustable)))
     return loans
 
 

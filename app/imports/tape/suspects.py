@@ -9,9 +9,9 @@ from typing import NamedTuple
 from app.imports.cells import Cell
 from app.imports.headings import words
 from app.imports.report import UnreadableFile, listed, quoted
-from app.imports.series import counts_rows
 from app.imports.table import Column, Table, UnreadColumn
-from app.imports.tape.defaults import DEFAULTS, Gaps, Rows
+from app.imports.tape.defaults import DEFAULTS, Gaps
+from app.imports.tape.rows import Rows
 from app.imports.tape.samples import Sample, among, mostly
 from app.imports.tape.shorthand import DESCRIPTIONS, STANDARD_PRODUCTS, Description, unknown_codes
 
@@ -178,7 +178,7 @@ _RIVALS = {
 
 def ask_about_unread(table: Table, gaps: Gaps, vague: Iterable[str]) -> None:
     """`vague` are the fields that a plain heading was taken for."""
-    unread = [column for column in table.unread if not counts_rows(column)]
+    unread = [column for column in table.unread if not column.counts_rows()]
     found: dict[UnreadColumn, dict[str, list[str]]] = defaultdict(dict)
 
     def look(term: str, signs: _Signs, rows: Rows, by_values: bool = True) -> None:
@@ -192,13 +192,13 @@ def ask_about_unread(table: Table, gaps: Gaps, vague: Iterable[str]) -> None:
         look(term, _SIGNS[term], gaps.in_doubt(term, unsure))
     look("rate_type", _INDEX, unsure)
     # If the answer makes them adjustable, they will lack every other term of an ARM.
-    turning = unsure if found else set()
+    turning = unsure if found else gaps.none
     for term, signs in _SIGNS.items() if unread else ():
         if term not in ("margin", "rate_type"):
             look(term, signs, gaps.in_doubt(term, turning))
             look(term, signs, gaps.in_doubt(term, unsure) & unsure, by_values=False)
     for field in vague:
-        look(field, _RIVALS[field], set(table.row_numbers))
+        look(field, _RIVALS[field], gaps.rows)
     for column in filter(found.__contains__, unread):
         table.ask(_question(column, found[column]))
 
@@ -211,11 +211,12 @@ def _could_hold(
     table: Table, column: UnreadColumn, signs: _Signs, rows: Rows, by_values: bool
 ) -> list[str]:
     heading = " ".join(words(column.heading))
-    cells = [cell for row, cell in _pairs(column) if row in rows]
-    if _NOT_A_TERM.search(heading) or not (cells or not table.is_sampled_whole):
-        return []
     is_named = re.search(signs.heading, heading)
-    if not is_named and (not by_values or _ANOTHER_SUBJECT.search(heading)):
+    is_other = not is_named and (not by_values or _ANOTHER_SUBJECT.search(heading))
+    if is_other or _NOT_A_TERM.search(heading):
+        return []
+    cells = [cell for row, cell in _pairs(column) if row in rows]
+    if not cells and table.is_sampled_whole:
         return []
     sample = Sample(cells or column.cells)
     fields = [field for field in signs.fields.split() if sample.fits(field)]
@@ -285,7 +286,7 @@ def _at_stake(field: str, unknown: set[Cell], gaps: Gaps) -> tuple[Rows, list[st
         return rows, ["30 year fixed", "15 year fixed", *STANDARD_PRODUCTS, "fixed", "adjustable"]
     if field == "loan_type":  # F and V may be FHA and VA.
         is_coded = {str(code).upper() for code in unknown} <= set("FAV")
-        return gaps.perhaps_adjustable if is_coded else set(), ["fixed", "adjustable"]
+        return gaps.perhaps_adjustable if is_coded else gaps.none, ["fixed", "adjustable"]
     if field in ("repayment_type", "payment_type"):
         unknown -= {code for code in unknown if len(str(code)) > 4 and field == "payment_type"}
         return gaps.lacking["interest_only_months"] | gaps.lacking["balloon"], repayments

@@ -5,13 +5,15 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
 import httpx
 import psutil
 
 from app.catalogue.examples.arm import ARM_VALUATION
 from app.imports.tape.reader import MAX_LOANS
-from benchmarks.measure import Line
+from benchmarks.measure import Line, side_by_side
+from benchmarks.release import RELEASE, both_serving
 from tests.support.files import delimited, xlsx
 from tests.support.service import Service
 
@@ -73,4 +75,36 @@ def tape_import():
             yield Line("  Refuse a tape just past the limit", f"{taken:.1f} s")
 
 
-BENCHMARKS = (tape_import,)
+def _import_seconds(service, content):
+    response = httpx.post(f"{service.url}/v1/imports/tape", content=content, timeout=300)
+    assert len(response.json()["loans"]) == MAX_LOANS, response.text[:1000]
+    return response.elapsed.total_seconds()
+
+
+def tape_import_against_release():
+    rows = simulated_tape(MAX_LOANS)
+    tapes = {
+        "from CSV": (delimited(rows), 2),
+        "from CSV, nearly all on different terms": (delimited(_with_odd_rates(rows)), 1),
+    }
+    with both_serving(1) as (today, release):
+        for name, (content, target) in tapes.items():
+            taken = side_by_side(
+                5,
+                today=partial(_import_seconds, today, content),
+                release=partial(_import_seconds, release, content),
+            )
+            gain = taken["release"] / taken["today"]
+            yield Line(f"Import {MAX_LOANS:,} loans {name}", f"{taken['today']:.2f} s")
+            measured = f"{taken['release']:.2f} s, {gain:.2f}x"
+            yield Line(f"  Release {RELEASE}", measured, f">= {target}x", gain >= target)
+
+
+def _with_odd_rates(rows):
+    """To a thousandth of a point, not an eighth, so that few loans share a contract."""
+    draw = random.Random(1)
+    odd = ((row, draw.randrange(125) / 1000) for row in rows[1:])
+    return [rows[0], *([*r[:4], round(r[4] + by, 3), round(r[5] + by, 3), *r[6:]] for r, by in odd)]
+
+
+BENCHMARKS = (tape_import, tape_import_against_release)

@@ -39,6 +39,7 @@ _TENOR_WORDS = frozenset(["tenor", "maturity", "term", "years", "months"])
 _SWAP_WORDS = re.compile(r"sofr|swap|(?<![a-z])ois(?![a-z])", re.IGNORECASE)
 _USUAL_FRACTIONS = (-0.02, 0.25)
 _HIGHEST_PERCENT = 40
+_SHORTEST_USEFUL_YEARS = 2
 
 
 class CurveImport(Imported):
@@ -94,6 +95,10 @@ def _read_by_tenor(table: Table) -> tuple[Curve, datetime.date | None]:
     if across and others:
         table.notes.append(f"Columns not used: {listed(others, 30)}.")
     rates = _rates(table, points)
+    if years_in(longest := max(rates, key=years_in)) < _SHORTEST_USEFUL_YEARS:
+        table.warnings.append(
+            f"The curve ends at {longest}. Is the file a forward curve, or an index's history?"
+        )
     if kind != "sofr":
         return _curve(table, rates, kind), date
     table.notes.append("The figures are taken as SOFR swap rates.")

@@ -15,11 +15,12 @@ _KINDS = {
     **dict.fromkeys(["zero", "zeros", "spot", "zc"], "zero"),
     **dict.fromkeys(["forward", "forwards", "fwd", "fwds", "projected", "forecast"], "forward"),
     **dict.fromkeys(["real", "tips"], "real"),
-    "discount": "discount",
+    **dict.fromkeys(["discount", "df"], "discount"),
     "par": "par",
 }
 _USABLE = {"par": "par yields", "zero": "zero rates"}
 _FUTURE_PERIOD = re.compile(r"\b(reset|forward|fwd|projection|projected|forecast|accrual)\b")
+_START = re.compile(r"\b(start|begin|from)\b")
 _SETTLEMENT_DAYS = 7
 
 
@@ -32,7 +33,8 @@ def refuse_forward_dates(
             continue
         aside = table.aside()
         last = max(filter(None, read_dates(aside, column, years_ahead=30)), default=None)
-        if _FUTURE_PERIOD.search(" ".join(words(column.heading))):
+        heading = " ".join(words(column.heading))
+        if _FUTURE_PERIOD.search(heading) or (dated[1:] and _START.search(heading)):
             reason = "its heading speaks of periods to come"
         elif last and not aside.doubts and (last - datetime.date.today()).days > _SETTLEMENT_DAYS:
             reason = f"its dates run into the future, to {last}"
@@ -60,17 +62,13 @@ def of_one_kind(table: Table, across: list[Column], tenors: Column | None) -> li
     wanted = table.options.curve_type if table.options.curve_type in usable else usable[0]
     if len(usable) > 1 and wanted != table.options.curve_type:
         message = "the file has both par yields and zero rates: add ?curve_type=par or zero"
-        table.ask(_which_kind(message))
+        choices = {label: f"curve_type={kind}" for kind, label in _USABLE.items()}
+        table.ask(open_question(message, "curve_type", choices))
     table.notes.append(f"Of the file's kinds of rate, only {_USABLE[str(wanted)]} are read.")
     places = [place for place, kind in enumerate(kinds) if kind == wanted]
     if tenors:
         table.keep(places)
     return [] if tenors else [across[place] for place in places]
-
-
-def _which_kind(message: str) -> UnreadableFile:
-    choices = {label: f"curve_type={kind}" for kind, label in _USABLE.items()}
-    return open_question(message, "curve_type", choices)
 
 
 def curve_kind(
@@ -93,12 +91,11 @@ def curve_kind(
             if each and not is_of_starts:
                 said |= set.intersection(*each) | (set.union(*each) & {"forward"})
     if said & {"forward", "discount", "real"} and not published & _USABLE.keys():
-        table.ask(
-            _which_kind(
-                "the file speaks of forward, discount or real rates, and a forward curve cannot"
-                " be used. If it holds par yields or zero rates, add ?curve_type=par or zero"
-            )
+        message = (
+            "the file speaks of forward, discount or real rates, and a forward curve cannot be"
+            " used. Only if it holds par yields or zero rates, add ?curve_type=par or zero"
         )
+        raise UnreadableFile(message, "curve_type")
     return "zero" if "zero" in said and "par" not in said else "par"
 
 

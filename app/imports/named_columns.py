@@ -48,7 +48,7 @@ def columns_by_field(
             table.other_headings.append(column.heading)
         for name, fields in required.items():
             if not columns.keys() & set(fields):
-                table.ask(missing_column(table, name, fields))
+                table.ask(missing_column(table, name))
     read_as = (f"{column} as {field}" for field, column in columns.items())
     table.notes.append(f"Columns read: {', '.join(read_as)}.")
     return columns
@@ -68,15 +68,13 @@ def _ask_which(table: Table, field: str, column: Column, rival: Column) -> None:
         table.ask(column.question(message + column.name, choices))
 
 
-def missing_column(table: Table, field: str, fields: Collection[str] = ()) -> UnreadableFile:
-    """`fields` are those that can supply it, if there are others."""
+def missing_column(table: Table, field: str) -> UnreadableFile:
     unknown = listed([*map(str, table.unread)] or [*map(quoted, table.other_headings)], 30)
     message = f"has no column: add one, or name it with ?column=HEADING:{field}"
     message += f". Not recognised: {unknown}" if unknown else ""
     choices = {
-        f"{column}, such as {quoted(column.cells[0])}, is {each}": f"column={column.name}:{each}"
+        f"{column}, such as {quoted(column.cells[0])}": f"column={column.name}:{field}"
         for column in table.unread[:MAX_CHOICES]
-        for each in fields or [field]
     }
     return open_question(message, field, choices)
 

@@ -6,8 +6,8 @@ import statistics
 from collections import Counter
 from collections.abc import Callable
 
-from app.imports.cells import Cell, is_blank
-from app.imports.dates import read_dates
+from app.imports.cells import Cell, as_code, is_blank
+from app.imports.dates import MONTHS, read_dates
 from app.imports.headings import key, stated_unit
 from app.imports.numbers import Number, amount_reader, readings, small_number
 from app.imports.options import Options
@@ -37,6 +37,7 @@ _LEVEL_NAME = re.compile(r"hpi|price|level")
 _RATE_NAME = re.compile(r"rate|yield|sofr|libor|cmt|cofi")
 _FAR_FROM_ZERO = 0.01
 
+Days = list[datetime.date | None]
 Observed = dict[datetime.date, float]
 
 
@@ -77,9 +78,16 @@ def _may_stack(headings: list[str]) -> bool:
 
 def _down(table: Table, layout: Layout) -> Observed:
     dates, others = date_column(table)
+    if len(months := [c for c in others if c.heading.lower() in MONTHS]) > 1:
+        months = [column for column in months if column.name in table.options.column] or months
+        years = [as_code(year) for year in dates.cells]
+        cells = [
+            (f"{c.heading} {y}", v, c) for c in months for y, v in zip(years, c.cells, strict=True)
+        ]
+        return _turned(table, cells, table.title)
     order = shared_date_order(filter(described_series, (column.heading for column in others)))
     days = read_dates(table, dates, lambda _: order)
-    is_stacked = _ask_which_series(table, dates, others)
+    is_stacked = _ask_which_series(table, days, others)
     values = value_column(table, others)
     if is_stacked:
         return {}  # The unit depends on the rows that are picked.
@@ -96,17 +104,19 @@ def _down(table: Table, layout: Layout) -> Observed:
     return observed
 
 
-def _ask_which_series(table: Table, dates: Column, others: list[Column]) -> bool:
+def _ask_which_series(table: Table, days: Days, others: list[Column]) -> bool:
     """Whether the file stacks several. A few dates written twice are only faults in their rows."""
-    repeats = sum(n for cell, n in Counter(dates.cells).items() if n > 1 and not is_blank(cell))
+    repeats = sum(count for day, count in Counter(days).items() if day and count > 1)
     labels = [column for column in others if is_label(column) and len(set(column.cells)) > 1]
-    if repeats and (labels or 5 * repeats >= len(dates.cells)):
-        question = which_rows(dates.cells, others)
+    if repeats and (labels or 5 * repeats >= len(days)):
+        question = which_rows(
+            [day or row for day, row in zip(days, table.row_numbers, strict=True)], others
+        )
         if question:
             table.ask(question)
         return bool(question)
     for column in labels:
-        if 1 < len(names := column.distinct()) < len(dates.cells) and not readings(names[0]):
+        if 1 < len(names := column.distinct()) < len(days) and not readings(names[0]):
             table.warnings.append(
                 f"The rows are read as one series, though {column} has"
                 f" {listed([*map(quoted, names)])}: ?where={column.name}:VALUE picks one."
@@ -122,23 +132,25 @@ def _across(table: Table, places: list[int]) -> Observed:
         several = "has its dates across the header, and several rows: pick one with ?where="
         raise which_rows([0] * len(table.row_numbers), labels) or UnreadableFile(several)
     said = " ".join(str(column.cells[0]) for column in labels if not readings(column.cells[0]))
-    dates = Column("header", [column.heading for column in columns])
-    values = Column(said or "values", [column.cells[0] for column in columns], stated_unit(said))
-    turned = table.aside()  # In which each column stands as a row.
-    turned.columns, turned.row_numbers = [dates, values], list(range(len(columns)))
+    return _turned(table, [(column.heading, column.cells[0], column) for column in columns], said)
+
+
+def _turned(table: Table, cells: list[tuple[str, Cell, Column]], heading: str) -> Observed:
+    """Takes each value with its date and its column, where a row holds many."""
+    dates = Column("header", [date for date, _, _ in cells])
+    values = Column(heading or "values", [value for _, value, _ in cells], stated_unit(heading))
+    turned = table.aside()  # In which each value has a row to itself.
+    turned.columns, turned.row_numbers = [dates, values], list(range(len(cells)))
     turned.notes, turned.doubts, turned.warnings = table.notes, table.doubts, []
-    table.notes.append(
-        f"The dates are across the header, and the values in row {table.row_numbers[0]}."
-    )
+    table.notes.append("The dates run across the header.")
     observed = _observed(turned, dates, read_dates(turned, dates), values)
     for place, fault in turned.rejected.items():
-        ignore = f"ignore={columns[place].name}"
-        table.ask(
-            columns[place].question(f"{fault.message}: add ?{ignore}", {"Leave it out": ignore})
-        )
+        column = cells[place][2]
+        choices = {"Leave it out": f"ignore={column.name}"}
+        table.ask(column.question(f"{fault.message}: add ?ignore={column.name}", choices))
     if not observed:
         raise UnreadableFile("has no values")
-    if missing := len(columns) - len(observed):
+    if missing := len(cells) - len(observed):
         table.notes.append(f"Dates left out, for having no value or a 0 for none: {missing:,}.")
     return observed
 
@@ -163,9 +175,7 @@ def value_column(table: Table, columns: list[Column]) -> Column:
     return found[0]
 
 
-def _observed(
-    table: Table, dates: Column, days: list[datetime.date | None], values: Column
-) -> Observed:
+def _observed(table: Table, dates: Column, days: Days, values: Column) -> Observed:
     values.cells = ["" if cell == "#N/A" else cell for cell in values.cells]  # A gap, in xlsx.
     unit, reason = _unit(table, values, list(numbers_in(values.cells)))
     table.notes.append(f"{values} is read as {UNIT_NAMES[unit]}, {reason}.")

@@ -9,7 +9,6 @@ from app.imports.dates import is_date
 from app.imports.headings import key, stated_unit, words
 from app.imports.numbers import readings, small_number
 from app.imports.published import published_series
-from app.imports.report import shortened
 from app.imports.table import Column, Table
 from app.imports.units import RATE_UNITS, given_unit, open_unit
 
@@ -20,6 +19,9 @@ _TENOR = re.compile(
     r"(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\.?(?:[\s_(%]\D{0,30})?"
 )
 _UNIT = re.compile(r"(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)(\(s\)|\.)?")
+_LIKE_A_UNIT = re.compile(
+    rf"{_UNIT.pattern}|monate?|mois|mese?s?|maand(en)?|jahre?|an(née)?s?|años?|jaar"
+)
 _NAMES_PERIODS = re.compile(r"tenor|matur|term|expir|period|length|tail|year|month|count|number")
 _OTHER_PERIODS = re.compile(r"freq|compound|basis|daycount")
 
@@ -72,7 +74,7 @@ def _holds_counts(column: Column) -> bool:
 
 
 def _check_for_units_elsewhere(table: Table, column: Column) -> None:
-    """Bare tenors that start again, as 3, 6, 1, 2, where another column changes its word."""
+    """By a heading, by words, or by tenors that start again where a word changes: 3, 6, 1, 2."""
     if len(column.cells) != len(table.row_numbers):
         return
     sizes = [small_number(cell).value if readings(cell) else 0 for cell in column.cells]
@@ -83,12 +85,12 @@ def _check_for_units_elsewhere(table: Table, column: Column) -> None:
         changes = [at for at in range(1, len(sizes)) if other.cells[at] != other.cells[at - 1]]
         is_restart = changes and changes == falls and len(set(sizes)) > len(changes) + 1
         is_named = "unit" in words(other.heading) and (changes or not _is_rate_unit(other))
+        has_unit_words = bool(_LIKE_A_UNIT.fullmatch(str(other.distinct()[0]).lower()))
         is_axis = any(written_tenor(cell) or is_date(cell) for cell in other.distinct()[:20])
-        if is_named or (is_restart and not is_axis):
+        if is_named or (has_unit_words and changes) or (is_restart and not is_axis):
             raise other.question(
-                f"may give the unit of {column}, in words that are not known: spell them out, as"
-                f" with ?code={other.name}:{shortened(str(other.distinct()[0]))}:months; or if it"
-                f" does not, add ?ignore={other.name}",
+                f"may give the unit of {column}. If so, head it Unit, and write months and years or"
+                f" add ?code={other.name}:WORD:months; if not, add ?ignore={other.name}",
                 {"It is not the tenors' unit": f"ignore={other.name}"},
             )
 
@@ -104,9 +106,10 @@ def tenor_reader(table: Table, column: Column) -> Callable[[Cell], str]:
     if bare and column.unit not in ("years", "months"):
         _check_for_units_elsewhere(table, column)
     if bare and unit not in ("years", "months"):
+        may_be_mixed = table.options.ignore and bare not in (sorted(bare), sorted(bare)[::-1])
         if max(bare) > 100:
             unit = "months"
-        elif min(bare) < 1 or {5, 10} <= set(bare):
+        elif min(bare) < 1 or ({5, 10} <= set(bare) and not may_be_mixed):
             unit = "years"
         else:
             table.ask(open_unit(column, max(bare), ["years", "months"]))

@@ -33,7 +33,6 @@ _IF_THEY_FIT = ("next_rate", "months_in_the_money")
 _DOWNWARD = {"first_cap_down": "first_cap", "periodic_cap_down": "periodic_cap"}
 _RESET_LEEWAY_MONTHS = 2  # The payment changes a month after the rate, and tapes lag by another.
 _LONGEST_CURTAILMENT_MONTHS = 12
-_BALLOON = "marks a balloon loan, which cannot be priced"
 
 
 class Contract:
@@ -149,7 +148,10 @@ def _settle_term(terms: Terms, described: Description, note: Note, doubt: Note) 
     if amortization:
         excess = amortization - terms["term_months"]
         if excess > (1 if has_term and left is None else _LONGEST_CURTAILMENT_MONTHS):
-            raise BadValue("amortization_months", f"is longer than the term, which {_BALLOON}")
+            raise BadValue(
+                "amortization_months",
+                "is longer than the term, and a balloon loan cannot be priced",
+            )
         if excess < -1 - terms.get("interest_only_months", 0):
             doubt("the amortization term is shorter than the term, which is used.")
 

@@ -94,7 +94,7 @@ def _find_header(vocabulary: Vocabulary, rows: list[list[Cell]]) -> Header | Non
 def _columns(table: Table) -> tuple[dict[str, Column], list[str]]:
     """By field; and the fields that a plain heading stands for, with no other column beside it."""
     vocabulary = Vocabulary(SPELLINGS, table.options, LENT)  # A layout may have added to them.
-    columns = columns_by_field(table, vocabulary, REQUIRED, OPTIONAL)
+    columns = columns_by_field(table, vocabulary, {}, OPTIONAL)
     vague = [
         *_assign(table, columns, "balance", "current_balance", "principal"),
         *_assign(table, columns, "rate", "current_rate", "initial_rate"),
@@ -118,9 +118,10 @@ def _assign(table: Table, columns: dict[str, Column], vague: str, now: str, then
 
 def _ask_about_gaps(table: Table, columns: dict[str, Column], gaps: Gaps, vague: list[str]) -> None:
     ask_about_codes(table, columns, gaps)
-    ask_about_unread(table, gaps, vague)
+    missing = [name for name, fields in REQUIRED.items() if not columns.keys() & set(fields)]
+    ask_about_unread(table, gaps, vague, missing)
     # With resets or caps, and no word on which loans are fixed, it is the column that is missing.
-    is_asked = any(doubt.field == "margin" for doubt in table.doubts or ())
+    is_asked = any("margin" in doubt.message for doubt in table.doubts or ())
     is_told = "fixed_months" in columns or len(gaps.untyped) < len(gaps.rows)
     if gaps.adjustable and not ("margin" in columns or is_told or is_asked):
         table.ask(missing_column(table, "margin"))

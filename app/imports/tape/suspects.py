@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from app.imports.cells import Cell
 from app.imports.headings import words
+from app.imports.named_columns import missing_column
 from app.imports.report import UnreadableFile, listed, quoted
 from app.imports.table import Column, Table, UnreadColumn
 from app.imports.tape.defaults import DEFAULTS, Gaps
@@ -21,7 +22,6 @@ _NOT_A_TERM = re.compile(
     r"|buy ?down|employ\w*|job|delinq\w*|dpd|past due|deferr\w*|ratio|dti|c?ltv|income|price"
     r"|cap rate$|market cap|down|step|property|lease|borrowers? age|birth|suspense|late|advances?"
     r"|cash|reserves?|lien|forbear\w*|apprais\w*|sales?|purchase|pass through|arrears)\b"
-    r"|\b(id|identifier|name|(?<!payment )number)$"
 )
 # Under these, values that look like a term are a coincidence.
 _ANOTHER_SUBJECT = re.compile(
@@ -30,14 +30,16 @@ _ANOTHER_SUBJECT = re.compile(
     r"|doc|cusip|pool|yield|\bapr\b|\bnet\b|built|\bsq|bed|bath|phone|\bhoa\b|status|flood|modif"
     r"|application|last|\bdue\b|paid|foreclos|bankrupt|buyer|cost|loss|grade|rating|count\b|index"
     r"|days|colou?r|weight|risk|\bpd\b|lgd|cpr|cdr|psa|investor|group|batch|tier|\bseq|\brow\b"
+    r"|times|points|discount|commission|\b(id|identifier|name|number)$"
 )
 _SAYS_NOTHING = re.compile(
-    r"column|field|flag|indicator|code|type|data|misc|other|unnamed|unknown|custom|user|.{1,3}"
-    r"|.*\d.*|[^aeiou]+"
+    r"(?:(?:col|column|field|fld|var|flag|indicator|code|type|data|misc|other|unnamed|unknown"
+    r"|custom|user|[a-z]{0,4}\d+|[abcxyz]{1,3})(?: |$))+"
 )
 _RESET = r"reset|repric|\broll|revis|revers|\brst|rate change|(next|first|initial) change|adjust"
 _CAP = r"(?<![a-z])caps?\b|caps?$|limit|collar|max.*(change|increase|reset)"
 _USUAL_CAPS = (1, 1.5, 2, 3, 4, 5, 6)
+_REQUIRED_NAMES = {"principal": "balance", "initial_rate": "rate"}
 _MOST_CODES = 20
 
 
@@ -60,7 +62,8 @@ def _years_ahead(sample: Sample, low: float, high: float) -> bool:
 
 def _is_margin(sample: Sample) -> bool:
     is_usual = mostly(sample.points, lambda rate: 0.5 <= rate <= 8 and round(rate * 40, 4) % 1 == 0)
-    return is_usual and any(rate % 1 for rate in sample.points)
+    are_years = mostly(sample.months, lambda count: count % 12 == 0)  # 360 is not 3.60%.
+    return is_usual and not are_years and any(rate % 1 for rate in sample.points)
 
 
 def _is_cap(sample: Sample) -> bool:
@@ -80,11 +83,14 @@ _SIGNS = {
     ),
     "rate_type": _Signs(
         "rate_type arm_flag fixed_flag",
-        r"(rate|interest|amortization|coupon|\bir|product|\barm|note) ?(typ|kind|code|basis|class)"
+        r"(rate|interest|amortization|coupon|\bir|product|\barm|note) ?(typ|kind|code|cd|basis|class)"
         r"|^(is )?(fixed|\barm|adjustable|variable|float\w*|hybrid)( rate)?( or \w+| \w+able)?"
         r"( flag| indicator| y n)?$|^prod",
-        lambda s: s.is_text and mostly(s.descriptions, lambda said: said.is_fixed is not None),
-        lambda s: {str(cell).upper() for cell in s.cells} <= set("FAV") or s.flags,
+        lambda s: (
+            mostly(s.descriptions, lambda said: said.is_fixed is not None)
+            or {str(cell).upper() for cell in s.cells} in ({*"FA"}, {*"FV"}, {*"FAV"})
+        ),
+        lambda s: s.flags or (among(s.months, range(1, 10)) and len(set(s.cells)) > 1),
     ),
     "fixed_months": _Signs(
         "fixed_months months_to_reset first_reset_date next_reset_date product",
@@ -166,6 +172,21 @@ _SIGNS = {
         lambda s: any(s.flags),
     ),
 }
+# With no column at all for one of these, any that could be it is offered.
+_REQUIRED = {
+    "principal": _Signs(
+        "current_balance principal",
+        "bal|upb|princ|am(oun)?t",
+        lambda s: s.amounts,
+        may_be_words=False,
+    ),
+    "initial_rate": _Signs(
+        "current_rate initial_rate",
+        "rate|coupon",
+        lambda s: any(rate % 1 for rate in s.points) and not mostly(s.months, lambda n: n > 30),
+        may_be_words=False,
+    ),
+}
 # A tape that calls no loan adjustable may still name an index.
 _INDEX = _Signs("rate_type", r"index|\barm\b")
 # Beside a plain "Balance" or "Rate", which was taken as today's for want of another.
@@ -176,16 +197,25 @@ _RIVALS = {
 }
 
 
-def ask_about_unread(table: Table, gaps: Gaps, vague: Iterable[str]) -> None:
-    """`vague` are the fields that a plain heading was taken for."""
+class _Finding(NamedTuple):
+    term: str
+    fields: list[str]
+    is_by_heading: bool
+
+
+def ask_about_unread(table: Table, gaps: Gaps, vague: Iterable[str], missing: list[str]) -> None:
+    """`vague` are the fields that a plain heading was taken for, and `missing` the required ones
+    that have no column."""
     unread = [column for column in table.unread if not column.counts_rows()]
-    found: dict[UnreadColumn, dict[str, list[str]]] = defaultdict(dict)
+    found: dict[UnreadColumn, list[_Finding]] = defaultdict(list)
 
     def look(term: str, signs: _Signs, rows: Rows, by_values: bool = True) -> None:
         for column in unread if rows else ():
-            fields = _could_hold(table, column, signs, rows, by_values)
-            if fields and not (signs is _SIGNS["rate_type"] and _follows(_pairs(column), gaps)):
-                found[column].setdefault(term, fields)
+            is_by_heading = bool(re.search(signs.heading, " ".join(words(column.heading))))
+            if is_by_heading or by_values:
+                fields = _could_hold(table, column, signs, rows, is_by_heading)
+                if fields and not (signs is _SIGNS["rate_type"] and _follows(_pairs(column), gaps)):
+                    found[column].append(_Finding(term, fields, is_by_heading))
 
     unsure = gaps.perhaps_adjustable
     for term in ("margin", "rate_type") if unread else ():
@@ -199,8 +229,12 @@ def ask_about_unread(table: Table, gaps: Gaps, vague: Iterable[str]) -> None:
             look(term, signs, gaps.in_doubt(term, unsure) & unsure, by_values=False)
     for field in vague:
         look(field, _RIVALS[field], gaps.rows)
+    for term in missing:
+        look(term, _REQUIRED[term], gaps.rows)
+        if not any(finding.term == term for each in found.values() for finding in each):
+            table.ask(missing_column(table, term))
     for column in filter(found.__contains__, unread):
-        table.ask(_question(column, found[column]))
+        table.ask(_question(column, found[column], missing))
 
 
 def _pairs(column: UnreadColumn) -> Iterable[tuple[int, Cell]]:
@@ -208,20 +242,19 @@ def _pairs(column: UnreadColumn) -> Iterable[tuple[int, Cell]]:
 
 
 def _could_hold(
-    table: Table, column: UnreadColumn, signs: _Signs, rows: Rows, by_values: bool
+    table: Table, column: UnreadColumn, signs: _Signs, rows: Rows, is_by_heading: bool
 ) -> list[str]:
+    """The fields that it could be read as, if it could give the term on those rows."""
     heading = " ".join(words(column.heading))
-    is_named = re.search(signs.heading, heading)
-    is_other = not is_named and (not by_values or _ANOTHER_SUBJECT.search(heading))
-    if is_other or _NOT_A_TERM.search(heading):
+    if _NOT_A_TERM.search(heading) or (not is_by_heading and _ANOTHER_SUBJECT.search(heading)):
         return []
     cells = [cell for row, cell in _pairs(column) if row in rows]
     if not cells and table.is_sampled_whole:
         return []
     sample = Sample(cells or column.cells)
     fields = [field for field in signs.fields.split() if sample.fits(field)]
-    if not is_named:
-        is_faint = all(map(_SAYS_NOTHING.fullmatch, heading.split())) and signs.faint_values(sample)
+    if not is_by_heading:
+        is_faint = _SAYS_NOTHING.fullmatch(heading) and signs.faint_values(sample)
         return fields if signs.values(sample) or is_faint else []
     if sample.flags and not any(sample.flags) and signs is not _SIGNS["rate_type"]:
         # Nothing but noughts says what the default does, except of a floor.
@@ -238,19 +271,23 @@ def _follows(codes: Iterable[tuple[int, Cell]], gaps: Gaps) -> bool:
     return len(kinds) == len(dict(kinds)) == len({is_arm for _, is_arm in kinds}) == 2
 
 
-def _question(column: Column, terms: dict[str, list[str]]) -> UnreadableFile:
-    fields = list(dict.fromkeys(field for each in terms.values() for field in each))
+def _question(column: Column, findings: list[_Finding], missing: list[str]) -> UnreadableFile:
+    """The likeliest meaning comes first."""
+    findings.sort(key=lambda each: (not each.is_by_heading, each.term not in missing))
+    fields = list(dict.fromkeys(field for finding in findings for field in finding.fields))
     choices = {field: f"column={column.name}:{field}" for field in fields}
     choices["Leave it out"] = f"ignore={column.name}"
-    names = " or the ".join(DEFAULTS.get(term, (term,))[0].partition(",")[0] for term in terms)
+    names = {term: name.partition(",")[0] for term, (name, _) in DEFAULTS.items()}
+    names |= {term: _REQUIRED_NAMES[term] for term in missing}
+    terms = " or the ".join(dict.fromkeys(names.get(f.term, f.term) for f in findings))
     advice = (
         f"add ?column={column.name}:FIELD, with a field among {', '.join(fields)};"
         f" or ?ignore={column.name}"
     )
-    if "margin" in terms:
-        message = f"has no column (name one with ?column=HEADING:margin). {column} could hold the"
-        return column.question(f"{message} {names}: {advice}", choices, "margin")
-    message = f"is not read, and could hold the {names}, which the loans otherwise lack: {advice}"
+    if (first := findings[0].term) in ("margin", *missing):
+        message = f"has no column (name one with ?column=HEADING:{first}). {column} could hold the"
+        return column.question(f"{message} {terms}: {advice}", choices, first)
+    message = f"is not read, and could hold the {terms}, which the loans otherwise lack: {advice}"
     return column.question(message, choices)
 
 

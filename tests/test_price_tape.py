@@ -115,3 +115,50 @@ def test_a_mistake_is_named(price, words, said):
 def test_the_tape_is_never_overwritten(price, faulty):
     assert price(faulty, "--curve", CURVE, "-o", faulty).exit_code == 1
     assert faulty.read_text() == FAULTY
+
+
+def test_warnings_are_shown_and_stay_with_the_job_and_the_priced_file(price, tmp_path):
+    floor = "no floor is given"
+    finished = price(TAPE, "--curve", CURVE, "-o", tmp_path / "priced.csv", "--json")
+    assert finished.exit_code == 0
+    assert floor in finished.stderr
+    assert floor in " ".join(json.loads(finished.stdout)["warnings"])
+    header, first, *others = csv.reader((tmp_path / "priced.csv").read_text().splitlines())
+    assert header[-2:] == ["error", "warnings"]
+    assert floor in first[-1]
+    assert {row[-1] for row in others} == {""}
+    price(TAPE, "--curve", CURVE, "-o", tmp_path / "priced.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "priced.xlsx")["warnings"]
+    assert any(floor in cell.value for cell in sheet["A"])
+
+
+def test_a_refusal_shows_a_mapping_that_serves_until_a_column_goes(price, tmp_path):
+    tape, mapping = tmp_path / "tape.csv", tmp_path / "mapping.json"
+    tape.write_text("ID,UPB,Rate,Margin,Teaser Length,Life Cap\n1,1000,3,2,84,8\n")
+    refused = price(tape, "--curve", CURVE)
+    assert refused.exit_code == 1
+    assert "--tape-option 'column=Teaser Length:fixed_months'" in refused.stderr
+    mapping.write_text(refused.stderr.splitlines()[-1])
+    assert json.loads(mapping.read_text()) == {
+        "life_cap": "absolute",
+        "column": ["Teaser Length:fixed_months"],
+    }
+    assert price(tape, "--curve", CURVE, "--mapping", mapping).exit_code == 0
+    tape.write_text("ID,UPB,Rate,Margin,Life Cap\n1,1000,3,2,8\n")
+    later = price(tape, "--curve", CURVE, "--mapping", mapping)
+    assert (later.exit_code, "is not among the headings" in later.stderr) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("mapping", "said"),
+    [
+        ('{"date": "2024-12-31"}', "--date"),
+        ('{"column": [1]}', "must be text"),
+        ('{"colum": ["UPB:balance"]}', "did you mean column?"),
+        ("[]", "JSON object"),
+    ],
+)
+def test_a_mistaken_mapping_is_named(price, tmp_path, mapping, said):
+    (tmp_path / "mapping.json").write_text(mapping)
+    finished = price(TAPE, "--curve", CURVE, "--mapping", tmp_path / "mapping.json")
+    assert (finished.exit_code, said in finished.stderr) == (1, True)

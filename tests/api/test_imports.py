@@ -130,3 +130,28 @@ def test_only_the_services_own_page_may_post_a_form(service):
     assert post(service.url).status_code == 200
     for origin in ("http://localhost:1", "null"):
         assert "another site" in problem(post(origin), 403)["detail"]
+
+
+@pytest.mark.parametrize("padding", [1, 10_000])
+def test_one_refusal_has_every_question_and_its_choices_settle_them(service, padding):
+    header = ["ID", "UPB", "Rate", "Margin", "Life Cap", "Months Until Roll", "Remark"]
+    tape = delimited([header, *([n, 1000, 3, 2, 5, 84, "x" * padding] for n in range(30))])
+    refusal = problem(service.http.post(TAPE, content=tape), 422)
+    assert [error["field"] for error in refusal["errors"]] == ["Life Cap", "Months Until Roll"]
+    cap, roll = refusal["questions"]
+    assert (roll["column"], roll["samples"]) == ("Months Until Roll", ["84"])
+    chosen = cap["choices"][1]["parameters"] + roll["choices"][0]["parameters"]
+    query = [tuple(each.split("=", 1)) for each in chosen]
+    answer = service.http.post(TAPE, content=tape, params=query).json()
+    assert (answer["loans"][0]["max_rate"], answer["loans"][0]["fixed_months"]) == (0.08, 84)
+    assert any(warning.startswith("30 loans") for warning in answer["warnings"])
+
+
+def test_an_imports_warnings_stay_with_the_job(service):
+    answer = imported(service, "tape", LOANS)
+    request = changed(PORTFOLIO, loans=answer["loans"], warnings=answer["warnings"])
+    job = service.submit(request, "portfolio", wait=30).json()
+    assert job["result"]["warnings"][: len(answer["warnings"])] == answer["warnings"] != []
+    understood = service.http.get(f"/v1/jobs/{job['id']}/request").json()
+    assert service.submit(understood, "portfolio").json()["id"] == job["id"]
+    assert answer["warnings"][0] in service.http.get(f"/v1/jobs/{job['id']}/result.csv").text

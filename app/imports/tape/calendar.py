@@ -60,6 +60,10 @@ def _after_origination(originated: Date, is_on_own_day: bool) -> _Start:
     return _Start(add_months(originated.replace(day=1), 2), originated)
 
 
+def _is_by_custom(start: _Start | None) -> bool:
+    return bool(start and start.originated and start.originated.day != 1 == start.first_payment.day)
+
+
 class _Calendar:
     def __init__(self, table: Table, columns: dict[str, Column], values: Values) -> None:
         self._table, self._values = table, values
@@ -153,7 +157,13 @@ class _Calendar:
                 " gives no age without the tape's own date. Add ?date=YYYY-MM-DD to age them."
             )
         elif self._start:
-            self._store("age_months", source, places, self._starts(places), as_of, _payments_due)
+            starts = self._starts(places)
+            self._store("age_months", source, places, starts, as_of, _payments_due)
+            self._table.warn(
+                [self._table.row_numbers[at] for at in places if _is_by_custom(starts[at])],
+                "no first payment date is given, so the age is counted from the first of the month"
+                " that follows a whole month.",
+            )
         else:
             ends = self._dates(source, places)
             self._store("remaining_months", source, places, as_of, ends, _months_apart)

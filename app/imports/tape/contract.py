@@ -114,6 +114,10 @@ def contract_from(terms: Terms, zero_cap: str | None) -> Contract:
         if loan.max_rate is loan.periodic_cap is None:
             notes.append("adjustable with no periodic cap and no ceiling.")
         _check_resets(loan, to_reset, downward, doubts.append)
+        if has_one_rate and loan.margin == loan.rate_today:
+            doubts.append(
+                "the margin equals the rate, as some tapes have it while a rate is fixed."
+            )
     contract.notes, contract.doubts, contract.filled = notes + doubts, doubts, filled
     return contract
 

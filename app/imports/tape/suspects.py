@@ -83,7 +83,8 @@ _SIGNS = {
     ),
     "rate_type": _Signs(
         "rate_type arm_flag fixed_flag",
-        r"(rate|interest|amortization|coupon|\bir|product|\barm|note) ?(typ|kind|code|cd|basis|class)"
+        r"(rate|interest|amortization|coupon|\bir|product|\barm|note) ?"
+        r"(typ|kind|code|cd|basis|class)"
         r"|^(is )?(fixed|\barm|adjustable|variable|float\w*|hybrid)( rate)?( or \w+| \w+able)?"
         r"( flag| indicator| y n)?$|^prod",
         lambda s: (

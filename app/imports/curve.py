@@ -125,8 +125,16 @@ def _find_header(options: Options, rows: list[list[Cell]]) -> Header | None:
         if sum(map(bool, row)) > 1 and any(map(_names_tenors, row)):
             return Header(position, 1)
         if across[position] and any(map(readings, row)):
+            while position and across[position - 1] and _is_like(rows[position - 1], row):
+                position -= 1  # Earlier tenors have no figure.
             return Header(position - 1, 1, is_title=len(rows[position - 1]) == 1)
     return None
+
+
+def _is_like(row: list[Cell], other: list[Cell]) -> bool:
+    """Whether it has its tenors in the same columns."""
+    places = ([at for at, cell in enumerate(each) if written_tenor(cell)] for each in (row, other))
+    return len(row) > 1 and next(places) == next(places)
 
 
 def _names_tenors(heading: Cell) -> bool:

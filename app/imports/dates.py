@@ -36,7 +36,7 @@ _ORNAMENT = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|
 _RUN_TOGETHER = re.compile(r"(\d\d?)(\d\d)((?:19|20)\d\d)$")  # 03012024
 _NUMERIC_DATE = re.compile(rf"\D*\d\d?[ ./-]+\d\d?[ ./-]+\d\d|{_RUN_TOGETHER.pattern}")
 _MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])(19[7-9]\d|20\d\d)(?:\.0+)?")  # 032024
-_BARE_NUMBER = re.compile(r"[\d,]+(?:\.\d*)?")
+_BARE_NUMBER = re.compile(r"[\d,]+(?:\.\d*)?|\d\d(?:[.\s]\d{3}){2}")
 _DATE_WORDS = frozenset(
     [
         "date",
@@ -111,6 +111,7 @@ def holds_dates(column: Column) -> bool:
 
 def _from_text(text: str, order: DateOrder, years_ahead: int) -> datetime.date:
     text = re.sub(r"^(\d+)\.0+$", r"\1", text)  # An export may write any number as a float.
+    text = re.sub(r"^(\d\d)([,.\s])(\d{3})\2(\d{3})$", r"\1\3\4", text)  # Or group its digits.
     if len(text) == 6 and (match := _MONTH_AND_YEAR.fullmatch(text)):
         return datetime.date(int(match[2]), int(match[1]), 1)
     if match := _RUN_TOGETHER.fullmatch(text):

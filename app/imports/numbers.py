@@ -161,8 +161,12 @@ def _decimal_mark(
         if is_level or not has_comma:
             return ","
     elif is_level:
-        if not has_comma or table.delimiter in (",", ";"):
-            return "," if has_comma and table.delimiter == ";" else "."
+        # Semicolons go with points between thousands, so there 99.600 may be a home's value.
+        is_index = re.search("hpi|index", column.heading, re.IGNORECASE)
+        if table.delimiter == ";" and (has_comma or is_index):
+            return "," if has_comma else "."
+        if table.delimiter != ";" and (not has_comma or table.delimiter == ","):
+            return "."
     elif has_comma:
         return "."
     elif any("," in str(cell) and readings(cell) for cell in sampled):

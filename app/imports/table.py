@@ -325,7 +325,9 @@ def _choose(grids: list[Grid], options: Options, layout: Layout) -> _Found:
         except UnreadableFile as fault:  # Perhaps only because this is the wrong delimiter.
             faults.append(fault)
         header = layout.find_header([cells for _, cells in top])
-        is_headed = header and header.is_complete and header.position >= 0 and not header.is_title
+        # Every published layout has more than two columns, and a title seldom does.
+        headings = top[header.position][1] if header and header.position >= 0 else []
+        is_headed = header and header.is_complete and sum(map(bool, headings)) > 2
         if not is_headed and (by_place := _published_rows(grid, top, layout.published)):
             found.append(by_place)
         elif header:

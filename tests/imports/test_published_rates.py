@@ -168,6 +168,11 @@ def test_a_level_of_zero_is_no_value_and_a_stray_rate_of_zero_is_warned_of():
     assert is_warned(read(import_series, content.format("Rate", 5.9)), "2 observations", "no value")
 
 
+def test_home_values_with_a_point_between_semicolons_may_be_in_thousands():
+    content = "RegionName;1996-04;1996-05\nUnited States;99.600;100.000"
+    assert pairs(each_answer(import_series, content)["decimal comma"])[0][1] == 99600
+
+
 def test_the_surveys_history_is_month_first():
     content = "date,pmms30,pmms30p\n4/2/1971,7.33, \n4/9/1971,7.31, "
     assert pairs(read(import_series, content)) == [("1971-04-02", 0.0733), ("1971-04-09", 0.0731)]

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple, get_args
@@ -120,7 +121,7 @@ def read_products(table: Table, field: str, column: Column) -> list[Description 
 def description_in(cell: Cell) -> Description:
     if numbers := _day_and_month(cell):
         return _product_from_date(*numbers)
-    text = _DENIED.sub("", str(cell).lower()[:200])
+    text = _DENIED.sub("", unicodedata.normalize("NFKC", str(cell)[:200]).lower())
     for kind, pattern in _UNPRICEABLE.items():
         if re.search(pattern, text):
             raise ValueError(f"is {kind}, which cannot be priced")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from app.imports.cells import Cell
 from app.imports.headings import words
 from app.imports.named_columns import missing_column
-from app.imports.report import UnreadableFile, listed, quoted
+from app.imports.report import UnreadableFile, listed, quoted, shortened
 from app.imports.table import Column, Table, UnreadColumn
 from app.imports.tape.defaults import DEFAULTS, Gaps
 from app.imports.tape.rows import Rows
@@ -307,8 +307,9 @@ def ask_about_codes(table: Table, columns: dict[str, Column], gaps: Gaps) -> Non
             given = f"code={column.name}:{code}:"
             choices = {meaning: given + meaning for meaning in meanings}
             message = (
-                f"has the code {quoted(code)}, which could give the rate type or how the loan is"
-                f" repaid: add ?{given}MEANING, such as {listed(meanings, 4)}; or"
+                f"has the code {quoted(code)}, which could give the rate type or a"
+                f" term: add ?code={column.name}:{shortened(str(code))}:MEANING, such as"
+                f" {listed(meanings, 4)}; or"
                 f" ?ignore={column.name}"
             )
             question = column.question(message, choices | {"It says nothing": given} | leave_out)

@@ -118,8 +118,9 @@ def test_the_tape_is_never_overwritten(price, faulty):
 
 
 def test_warnings_are_shown_and_stay_with_the_job_and_the_priced_file(price, tmp_path):
-    floor = "no floor is given"
-    finished = price(TAPE, "--curve", CURVE, "-o", tmp_path / "priced.csv", "--json")
+    floor, tape = "no floor is given", tmp_path / "tape.csv"
+    tape.write_text(FAULTY.replace("high", "6%"))
+    finished = price(tape, "--curve", CURVE, "-o", tmp_path / "priced.csv", "--json")
     assert finished.exit_code == 0
     assert floor in finished.stderr
     assert floor in " ".join(json.loads(finished.stdout)["warnings"])
@@ -127,7 +128,7 @@ def test_warnings_are_shown_and_stay_with_the_job_and_the_priced_file(price, tmp
     assert header[-2:] == ["error", "warnings"]
     assert floor in first[-1]
     assert {row[-1] for row in others} == {""}
-    price(TAPE, "--curve", CURVE, "-o", tmp_path / "priced.xlsx")
+    price(tape, "--curve", CURVE, "-o", tmp_path / "priced.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "priced.xlsx")["warnings"]
     assert any(floor in cell.value for cell in sheet["A"])
 

@@ -163,7 +163,8 @@ def test_a_whole_tape_is_warned_only_of_its_index():
     assert warning.startswith("3 loans (rows 2, 3, 4): no index tenor")
 
 
-def test_the_example_without_its_products_says_that_the_first_reset_is_a_default():
+def test_the_example_needs_no_default_until_it_loses_its_products():
+    assert loans_of(TAPES["example"])[1].warnings == []
     _, result = loans_of(changed(TAPES["example"], 1, "drop"))
     assert is_warned(result, "loans", "no first reset")
 

@@ -11,8 +11,8 @@ from typing import Any
 from app.imports.report import BadValue
 from app.imports.table import Table
 from app.imports.tape.borrower import with_borrower
-from app.imports.tape.contract import Contract, Terms, contract_from
 from app.imports.tape.life_cap import Values
+from app.imports.tape.loan import Contract, Terms, contract_from
 
 _OF_ONE_ROW = (
     *("current_payment", "principal_and_interest", "payment", "home_value", "original_value"),

@@ -10,7 +10,7 @@ from typing import Any
 from app.imports.headings import key
 from app.imports.report import BadValue, UnreadableFile
 from app.imports.table import Column, Table
-from app.imports.tape.contract import Contract, Terms, validated
+from app.imports.tape.loan import Contract, Terms, validated
 from app.imports.units import Usual, read_rates
 
 Note = Callable[[str], None]

@@ -192,7 +192,9 @@ AMOUNTS = (
     "original_value",
     "credit_score",
 )
-NO_LIMIT = re.compile(r"9{2,}([.,](9+|0+))?%?|no ?(cap|limit)|uncapped|unlimited", re.IGNORECASE)
+NO_LIMIT = re.compile(
+    r"9{2,}([.,](9+|0+))?%?|no ?(cap|limit|floor)|none|uncapped|unlimited", re.IGNORECASE
+)
 _YES_OR_NO = dict.fromkeys(["true", "yes", "y", "t", "1"], True)
 _YES_OR_NO |= dict.fromkeys(["false", "no", "n", "f", "0"], False)
 _MONTHLY = frozenset(["monthly", "month", "m", "mo", "mth", "mnth", "1", "12", "1m", "1month"])
@@ -206,7 +208,7 @@ _BEARS_ON_PRICE = re.compile(
 
 
 def read_column(table: Table, field: str, column: Column) -> Sequence[Any]:
-    if field in CAPS or field.endswith("_cap_down"):
+    if field in (*CAPS, "min_rate") or field.endswith("_cap_down"):
         column = _without_no_limit(table, column)
     if field in USUAL_RATES:
         return read_rates(table, column, USUAL_RATES[field])

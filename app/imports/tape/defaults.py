@@ -28,6 +28,7 @@ DEFAULTS = {
     "interest_only_months": ("interest-only period", "there is none"),
     "balloon": ("balloon", "the payments are taken to repay the loan in full"),
     "index_tenor_months": ("index tenor", "the index is taken as the short rate"),
+    "index_compounding": ("compounding of the index", "it is taken as continuous"),
     "lookback_days": ("look-back", "the index is read on the day of the reset"),
     "rounding.step": ("rounding", "there is none"),
     "principal": ("original balance", "the current balance stands for it"),
@@ -36,6 +37,7 @@ _OF_SIX_MONTH_PRODUCTS = ("first_cap", "periodic_cap", "max_rate", "min_rate")
 _OF_ALL_PRODUCTS = ("index_tenor_months", "lookback_days", "rounding.step")
 _OF_ARMS = (
     *("margin", "fixed_months", "reset_months", "current_rate", "initial_rate"),
+    "index_compounding",
     *_OF_SIX_MONTH_PRODUCTS,
     *_OF_ALL_PRODUCTS,
 )
@@ -78,12 +80,16 @@ class Gaps:
         return list(places), rows
 
     def _limited(self, *fields: str) -> Rows:
-        """Rows that give a limit, or say that there is none."""
-        rows = self._given("caps", *fields) | self._said(lambda said: said.caps)
+        """Rows that give a limit, or say that there is none where no product will supply one."""
+        rows = self._given(*fields)
         for column in (self._columns[field] for field in fields if field in self._columns):
             marks = {cell for cell in set(column.cells) if NO_LIMIT.fullmatch(str(cell))}
-            rows |= self._where(map(marks.__contains__, column.cells))
+            rows |= self._where(map(marks.__contains__, column.cells)) - self._six_month
         return rows
+
+    @cached_property
+    def _six_month(self) -> Rows:
+        return self._said(lambda said: str(said.product).endswith("/6"))
 
     @cached_property
     def untyped(self) -> Rows:
@@ -130,6 +136,7 @@ class Gaps:
         has_term = given("term_months", "amortization_months") | said(lambda s: s.term_months)
         has_first_reset = self._nonzero("fixed_months") | given("months_to_reset")
         is_repaid = said(lambda s: s.is_level or s.is_bullet)
+        has_caps = given("caps") | said(lambda s: s.caps)
         supplied = {
             "rate_type": (every - self.untyped) | has_first_reset,
             "margin": given("margin"),
@@ -142,14 +149,18 @@ class Gaps:
             "principal": given("principal") | (every - self._seasoned),
             "current_rate": given("current_rate") | (every - self._may_have_reset),
             "initial_rate": given("initial_rate") | (every - self._may_have_reset),
-            "first_cap": self._limited("first_cap"),
-            "periodic_cap": self._limited("periodic_cap"),
-            "max_rate": self._limited("max_rate", "lifetime_cap"),
+            "first_cap": has_caps | self._limited("first_cap"),
+            "periodic_cap": has_caps | self._limited("periodic_cap"),
+            "max_rate": has_caps | self._limited("max_rate", "lifetime_cap"),
+            "min_rate": self._limited("min_rate"),
+            "index_compounding": given("index_compounding")
+            | said(lambda s: s.product)
+            | (every - self._nonzero("index_tenor_months")),
             "interest_only_months": self._has_interest_only_period(is_repaid),
             # Where some loans are marked, an empty cell says no.
             "balloon": every if given("balloon") else is_repaid | self._has_both_terms(),
         }
-        supplied |= {name: given(name) for name in ("min_rate", *_OF_ALL_PRODUCTS)}
+        supplied |= {name: given(name) for name in _OF_ALL_PRODUCTS}
         ruled_out = self._table.published.rules_out if self._table.published else []
         return {
             name: self.none if name in ruled_out else every - rows
@@ -175,8 +186,7 @@ class Gaps:
         loans = self.not_rejected()
         adjustable = self._where(map(adjustable_rows.__contains__, self._table.row_numbers))
         products = self._said(lambda said: said.product)
-        six_month = self._said(lambda said: str(said.product).endswith("/6"))
-        standards = dict.fromkeys(_OF_SIX_MONTH_PRODUCTS, six_month)
+        standards = dict.fromkeys(_OF_SIX_MONTH_PRODUCTS, self._six_month)
         standards |= dict.fromkeys(_OF_ALL_PRODUCTS, products)
         scopes = dict.fromkeys(_OF_ARMS, adjustable)
         scopes |= {"rate_type": loans - adjustable, "current_balance": loans & self._seasoned}

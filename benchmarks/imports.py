@@ -85,7 +85,7 @@ def tape_import_against_release():
     rows = simulated_tape(MAX_LOANS)
     tapes = {
         "from CSV": (delimited(rows), 2),
-        "from CSV, nearly all on different terms": (delimited(_with_odd_rates(rows)), 1),
+        "from CSV, few on the same terms": (delimited(_with_odd_rates(rows)), 1),
     }
     with both_serving(1) as (today, release):
         for name, (content, target) in tapes.items():

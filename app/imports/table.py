@@ -34,6 +34,7 @@ ROWS_SAMPLED = 1_000
 
 _ROWS_SEARCHED = 100
 _MAX_CELLS = 5_000_000
+_REPEATS_IN_A_CELL = 4  # A cell that repeats another takes a pointer, and no text.
 _MAX_OTHER_ROWS = 1_000  # Titles, totals and footnotes.
 _MAX_ROWS_TO_PICK_FROM = 1_000_000
 _SAMPLES_SHOWN = 5
@@ -379,6 +380,7 @@ def _fill(
     rows = _squared(table, headings, _data_rows(table, headings, rows))
     rows = _picked(table, names, rows) if table.options.where else rows
     values: dict[int, dict[Cell, Cell]] = defaultdict(dict)
+    held = 0
     # A block is turned into columns at once, which is far quicker than a cell at a time.
     while block := list(itertools.islice(rows, ROWS_SAMPLED)):
         numbers = [number for number, _ in block]
@@ -389,11 +391,12 @@ def _fill(
             # One object for each value makes every later pass over the column quicker.
             same = values[place].setdefault if len(values[place]) < ROWS_SAMPLED else None
             column.cells += map(same, cells[place], cells[place]) if same else cells[place]
+            held += len(block) // (_REPEATS_IN_A_CELL if same else 1)
         for place, other in unread.items():
             other.sample(numbers, cells[place], table.is_sampled_whole)
         if len(table.row_numbers) > most_rows + 1:  # One more may be a total with no label.
             raise too_many_rows(layout)
-        if len(table.row_numbers) * len(kept) > _MAX_CELLS:
+        if held > _MAX_CELLS:
             raise FileTooLarge(
                 f"has more than {_MAX_CELLS:,} cells to read: split it, or add ?where=COLUMN:VALUE"
             )

@@ -3,6 +3,8 @@
 x-pricer: &pricer
   build: .
   init: true
+  read_only: true
+  tmpfs: [/tmp]
   restart: unless-stopped
   stop_grace_period: 20s
   environment: &environment

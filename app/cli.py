@@ -6,19 +6,25 @@ import os
 import re
 import signal
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from socket import socket
 from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, Literal, NoReturn
 
 import typer
-from pydantic import ValidationError
+from redis import RedisError
 
 from app.api.listener import listen, url_of
+from app.jobs.connection import connect
+from app.jobs.rights import lacking_rights
 from app.logs import configure_logging
 from app.settings import DEFAULT_URL, ENV_PREFIX, Settings, StartupError
+from app.terminal import operator_commands
+from app.terminal.options import DataDir, RedisUrl, fail, settings_from
+from workers.append_only_file import purging
 from workers.embedded import embedded_redis
 from workers.supervisor import running_workers
 
@@ -33,19 +39,15 @@ cli = typer.Typer(
 )
 market = typer.Typer(help="The market that prices are made on.", no_args_is_help=True)
 cli.add_typer(market, name="market")
+cli.add_typer(operator_commands.commands)
 
 Host = Annotated[str | None, typer.Option(help="Address to listen on.", show_default="127.0.0.1")]
 Port = Annotated[int | None, typer.Option(help="0 takes any free port.", show_default="8000")]
 Workers = Annotated[int | None, typer.Option(help="Worker processes.", show_default="one a core")]
-DataDir = Annotated[
-    Path | None,
-    typer.Option(help="Where jobs are kept.", show_default="~/.local/share/mortgage-pricer"),
-]
 Unguarded = Annotated[
     bool,
     typer.Option("--allow-unauthenticated", help="Listen beyond loopback without API keys."),
 ]
-RedisUrl = Annotated[str | None, typer.Option(help="redis://, rediss:// or unix://")]
 Url = Annotated[str, typer.Option(help="The running service.", envvar=ENV_PREFIX + "URL")]
 RequestFile = Annotated[typer.FileBinaryRead, typer.Argument(help="A JSON request; - for stdin.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
@@ -67,7 +69,7 @@ def serve(
     allow_unauthenticated: Unguarded = False,
 ) -> None:
     """Run the API and workers, with an embedded Redis unless a URL is given."""
-    settings = _settings(
+    settings = settings_from(
         host=host,
         port=port,
         workers=workers,
@@ -80,7 +82,11 @@ def serve(
         where = "the Redis given"
         if settings.redis_url is None:
             url = stack.enter_context(embedded_redis(settings.data_dir, settings.embedded_server))
+            stack.enter_context(
+                purging(url, settings.data_dir.expanduser(), settings.purge_seconds)
+            )
             settings, where = settings.model_copy(update={"redis_url": url}), str(settings.data_dir)
+        _check_redis(settings)
         stack.enter_context(running_workers(settings))
         _serve_api(settings, listener, f"Workers: {settings.workers}. Jobs are kept in {where}.")
 
@@ -93,14 +99,14 @@ def api(
     allow_unauthenticated: Unguarded = False,
 ) -> None:
     """Run the API alone, for a cluster."""
-    settings = _settings(
+    settings = settings_from(
         host=host,
         port=port,
         redis_url=redis_url,
         allow_unauthenticated=allow_unauthenticated or None,
     )
     with _until_stopped() as stack:
-        settings.required_redis_url()
+        _check_redis(settings)
         listener = stack.enter_context(listen(settings))
         _serve_api(settings, listener, "Jobs wait for `mortgage-pricer worker`.")
 
@@ -108,9 +114,9 @@ def api(
 @cli.command()
 def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
     """Run supervised workers alone, for a cluster."""
-    settings = _settings(workers=workers, redis_url=redis_url)
+    settings = settings_from(workers=workers, redis_url=redis_url)
     with _until_stopped() as stack:
-        settings.required_redis_url()
+        _check_redis(settings)
         if not settings.workers:
             raise StartupError("workers: must be at least 1")
         stack.enter_context(running_workers(settings))
@@ -236,7 +242,7 @@ def price_tape(
         for file in filter(None, (output, cash_flows)):
             check_output(file, [tape, curve, mapping, None if isinstance(source, str) else source])
         if output and cash_flows and output.resolve() == cash_flows.resolve():
-            _fail("--output and --cash-flows name the same file.")
+            fail("--output and --cash-flows name the same file.")
         run, (request, stored) = TapeRun(client), starting_assumptions(client, source)
         rates = run.read("curve", curve, dated + (curve_option or []))["curve"] if curve else None
         request = with_options(request, rates, context.params)
@@ -317,7 +323,7 @@ def examples(folder: Path) -> None:
             for name, example in kind.examples.items():
                 (folder / f"{name}.json").write_text(readable_json(example) + "\n")
     except OSError as error:
-        _fail(f"Cannot write to {folder}: {error.strerror}.")
+        fail(f"Cannot write to {folder}: {error.strerror}.")
 
 
 @cli.command()
@@ -338,11 +344,11 @@ def _serve_api(settings: Settings, listener: socket, about_jobs: str) -> None:
     run_api(settings, listener)
 
 
-def _settings(**options: Any) -> Settings:
-    try:
-        return Settings(**{name: value for name, value in options.items() if value is not None})
-    except ValidationError as error:
-        _fail("\n".join(f"{each['loc'][0]}: {each['msg']}" for each in error.errors()))
+def _check_redis(settings: Settings) -> None:
+    """One that cannot be reached yet does not stop the start, as quotes need none."""
+    with suppress(RedisError, OSError), connect(settings.required_redis_url(), 2) as redis:
+        if lacking := lacking_rights(redis):
+            raise StartupError(lacking)
 
 
 @contextmanager
@@ -362,7 +368,7 @@ def _until_stopped() -> Iterator[ExitStack]:
         with ExitStack() as stack:
             yield stack
     except StartupError as error:
-        _fail(str(error))
+        fail(str(error))
 
 
 @contextmanager
@@ -373,7 +379,7 @@ def _client(url: str) -> Iterator["Client"]:
         with Client(url, api_key=os.environ.get(ENV_PREFIX + "API_KEY")) as client:
             yield client
     except ClientError as error:
-        _fail(str(error))
+        fail(str(error))
 
 
 def _file_or_set(context: typer.Context, given: str | None) -> BinaryIO | str | None:
@@ -400,12 +406,11 @@ def _quote_or_calibration(client: "Client", kind: str, body: bytes) -> dict[str,
     raise refusals[0]
 
 
-def _fail(message: str) -> NoReturn:
-    print(message, file=sys.stderr)
-    raise SystemExit(1)
-
-
 def main() -> None:
     # There is one worker a core already, so a numerical library's own threads would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:  # A container with a read-only root still has this.
+        tempfile.tempdir = "/dev/shm"
     cli()

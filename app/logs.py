@@ -14,10 +14,6 @@ from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any
 
-from redis import ConnectionError as RedisConnectionError
-from redis import RedisError
-from redis import TimeoutError as RedisTimeoutError
-
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 _STDERR = 2
@@ -126,9 +122,3 @@ def log_request(fields: dict[str, Any]) -> None:
 def with_fields(**fields: object) -> dict[str, object]:
     """For a logger's `extra`."""
     return {"fields": fields}
-
-
-def redis_fault(error: RedisError) -> str:
-    """What went wrong, without the command, which may hold a request."""
-    is_about_the_link = isinstance(error, RedisConnectionError | RedisTimeoutError)
-    return f"{type(error).__name__}: {error}" if is_about_the_link else type(error).__name__

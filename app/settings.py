@@ -8,18 +8,18 @@ from typing import Annotated
 
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from redis import ConnectionPool, RedisError
+from redis import RedisError
+
+from app.cores import usable_cores
+from app.jobs.connection import connect
 
 ENV_PREFIX = "MORTGAGE_PRICER_"
 DEFAULT_URL = "http://127.0.0.1:8000"
+PATH_PREFIX = r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)*"
 
 
 class StartupError(Exception):
     """The service cannot start. The message says what to change."""
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _user_data_dir() -> Path:
@@ -32,16 +32,22 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
     api_keys: Annotated[tuple[SecretStr, ...], NoDecode] = ()
+    keys_file: Path | None = None
+    audit_log: Path | None = None
+    path_prefix: str = ""
+    keep_alive_seconds: int = Field(75, ge=1)
     allow_unauthenticated: bool = False
     allowed_hosts: Annotated[tuple[str, ...], NoDecode] = ()
     cors_origins: Annotated[tuple[str, ...], NoDecode] = ()
-    workers: int = Field(default_factory=_usable_cores, ge=0, le=1024)
+    workers: int = Field(default_factory=usable_cores, ge=0, le=1024)
     data_dir: Path = Field(default_factory=_user_data_dir)
     redis_url: str | None = Field(None, repr=False)
     retention_seconds: int = Field(7 * 24 * 3600, ge=1, le=100 * 365 * 24 * 3600)
     job_timeout_seconds: int = Field(3600, ge=1)
     quote_cache_bytes: int = Field(32 * 2**20, ge=0)
     upgrade_grace_seconds: int = Field(120, ge=0)
+    stall_seconds: int = Field(60, ge=1)
+    purge_seconds: int = Field(3600, ge=1)
     embedded_server: Path | None = None
     max_heavy_requests: int = Field(64, ge=1)
     max_body_bytes: int = Field(4 * 2**20, ge=1)
@@ -53,6 +59,20 @@ class Settings(BaseSettings):
     max_grid_points: int = Field(20_000, ge=1)
     max_job_slices: int = Field(20_000, ge=1, le=10**9)
     max_queued_jobs: int = Field(10_000, ge=1)
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _is_ours(cls, given: object) -> object:
+        """Kubernetes sets this very variable to tcp://... for a Service named mortgage-pricer."""
+        return cls.model_fields["port"].default if str(given).startswith("tcp://") else given
+
+    @field_validator("path_prefix")
+    @classmethod
+    def _is_a_path(cls, given: str) -> str:
+        prefix = f"/{given.strip('/')}".rstrip("/")
+        if not re.fullmatch(PATH_PREFIX, prefix):
+            raise ValueError("must be a plain path, such as /pricing")
+        return prefix
 
     @field_validator("api_keys", "allowed_hosts", "cors_origins", mode="before")
     @classmethod
@@ -85,13 +105,17 @@ class Settings(BaseSettings):
     def _is_redis_url(cls, url: str | None) -> str | None:
         try:
             if url is not None:
-                ConnectionPool.from_url(url).make_connection()  # It does not connect.
+                connect(url, 1).connection_pool.make_connection()  # It does not connect.
         except (ValueError, TypeError, RedisError):  # Their text may quote the password.
             raise ValueError(
-                "must be a redis://, rediss:// or unix:// URL, with its password percent-encoded"
-                " and only options that redis-py knows"
+                "must be a redis://, rediss://, unix:// or redis+sentinel://HOST:PORT/NAME URL,"
+                " with its password percent-encoded and only options that redis-py knows"
             ) from None
         return url
+
+    @property
+    def has_keys(self) -> bool:
+        return bool(self.api_keys or self.keys_file)
 
     def required_redis_url(self) -> str:
         if self.redis_url is None:

@@ -16,6 +16,7 @@ from benchmarks import (
     operations,
     portfolio,
     quotes,
+    sharing,
     start_up,
 )
 
@@ -32,6 +33,7 @@ AREAS = (
     portfolio,
     start_up,
     operations,
+    sharing,
 )
 BENCHMARKS = {benchmark.__name__: benchmark for area in AREAS for benchmark in area.BENCHMARKS}
 

@@ -1,11 +1,14 @@
-"""Mixed load on loopback while workers and Redis are killed. Exits 1 if a job is lost or wrong.
+"""Several callers' mixed load on loopback, while workers and Redis are killed and Redis fails over.
+Exits 1 if a job is lost or wrong.
 
-Every result is then computed again in this process, undisturbed, and must be the very same.
+Every result is then computed again with no service, and must be the very same.
 """
 
 import argparse
+import hashlib
 import itertools
 import json
+import os
 import random
 import statistics
 import sys
@@ -13,37 +16,47 @@ import tempfile
 import threading
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
+from multiprocessing import get_context
+from pathlib import Path
 
+import httpx
 import psutil
 
 from app.catalogue.kinds import JOB_KINDS, QUOTE_KINDS
+from app.keys import new_key
+from tests.support.managed_redis import replicated
 from tests.support.service import Service, changed
 
-FAULT_EVERY_SECONDS = 8
-SAMPLE_EVERY_SECONDS = 20
-DRAIN_SECONDS = 180
-CALLERS = 8
+FAULT_EVERY_SECONDS = 12
+SAMPLE_EVERY_SECONDS = 60
+DRAIN_SECONDS = 600
+THREADS = 8
+ROLES = {"origination": "lender", "desk": "lender", "risk": "lender", "broker": "broker"}
+FAULTS = ("worker killed", "Redis killed", "failover", "worker killed", "Redis stalled")
 
 # Kind, example, paths, and share of the jobs. 150,000 paths make several slices.
 MIX = (
-    ("arm-valuation", "arm-valuation", 1024, 30),
-    ("arm-valuation", "arm-valuation-hull-white", 1024, 30),
-    ("arm-valuation", "arm-valuation-cir", 1024, 15),
+    ("arm-valuation", "arm-valuation", 256, 300),
+    ("arm-valuation", "arm-valuation-hull-white", 256, 300),
+    ("arm-valuation", "arm-valuation-cir", 256, 200),
     ("arm-valuation", "arm-valuation", 150_000, 1),
-    ("arm-sweep", "arm-sweep", 256, 4),
-    ("arm-solve", "arm-solve", 256, 1),
-    ("arm-risk", "arm-risk", 256, 4),
-    ("arm-cap-cost", "arm-cap-cost", 256, 4),
-    ("default-premium", "default-premium", 1024, 5),
-    ("portfolio", "portfolio", 256, 6),
+    ("offers", "offers", 256, 20),
+    ("cwm-valuation", "cwm-valuation", 256, 20),
+    ("arm-sweep", "arm-sweep", 256, 20),
+    ("arm-solve", "arm-solve", 256, 10),
+    ("arm-risk", "arm-risk", 256, 20),
+    ("arm-cap-cost", "arm-cap-cost", 256, 30),
+    ("default-premium", "default-premium", 256, 30),
+    ("portfolio", "portfolio", 256, 50),
 )
 
 
 class Soak:
-    def __init__(self, service, jobs, seconds):
-        self.service, self.jobs, self.seconds = service, jobs, seconds
+    def __init__(self, service, pair, callers, jobs, seconds):
+        self.service, self.pair, self.callers = service, pair, callers
+        self.jobs, self.seconds = jobs, seconds
         self.accepted, self.results = {}, {}
         self.refusals, self.faults, self.quote_statuses = Counter(), Counter(), Counter()
         self.quote_seconds, self.memory = [], []
@@ -51,7 +64,7 @@ class Soak:
         self._calm, self._over = threading.Event(), threading.Event()
 
     def run(self):
-        with ThreadPoolExecutor(3) as background, ThreadPoolExecutor(CALLERS) as callers:
+        with ThreadPoolExecutor(3) as background, ThreadPoolExecutor(THREADS) as callers:
             tasks = [background.submit(each) for each in (self._harm, self._quote, self._sample)]
             try:
                 list(callers.map(self._submit, range(self.jobs)))
@@ -71,11 +84,12 @@ class Soak:
         request = JOB_KINDS[kind].examples[example] | {
             "simulation": {"paths": paths, "seed": number}
         }
+        caller = "broker" if kind == "offers" else list(ROLES)[number % 3]
         time.sleep(max(self.seconds * number / self.jobs - self._elapsed(), 0))
         while self._elapsed() < self.seconds + DRAIN_SECONDS:
-            response = self.service.submit(request, kind)
+            response = self.callers[caller].post(f"/v1/jobs/{kind}", json=request)
             if response.is_success:
-                self.accepted[response.json()["id"]] = kind, request
+                self.accepted[response.json()["id"]] = caller, kind, request
                 return
             assert response.status_code in (429, 503), response.text
             self.refusals[response.status_code] += 1
@@ -84,29 +98,29 @@ class Soak:
     def _collect(self):
         """Never submits again, which would hide a loss."""
         deadline = self._elapsed() + DRAIN_SECONDS
-        for job_id in self.accepted:
-            job = self.service.job(job_id)
+        for job_id, (caller, *_) in self.accepted.items():
+            job = self.callers[caller].get(f"/v1/jobs/{job_id}").json()
             while job["status"] in ("queued", "running", 503) and self._elapsed() < deadline:
                 time.sleep(0.1)
-                job = self.service.job(job_id)
+                job = self.callers[caller].get(f"/v1/jobs/{job_id}").json()
             if job["status"] == "succeeded":
-                self.results[job_id] = job["result"]
+                self.results[job_id] = _digest(job["result"])
             else:
                 print(f"Lost: {job_id}, {job}")
 
     def _harm(self):
-        for fault in itertools.cycle(
-            ("worker killed", "Redis killed", "worker killed", "Redis stalled")
-        ):
+        for fault in itertools.cycle(FAULTS):
             if self._calm.wait(FAULT_EVERY_SECONDS * random.uniform(0.75, 1.25)):
                 return
             with suppress(psutil.NoSuchProcess, IndexError):
                 if fault == "worker killed":
                     random.choice(self.service.workers()).kill()
                 elif fault == "Redis killed":
-                    self.service.server().kill()
+                    self.pair.primary.restart()
+                elif fault == "failover":
+                    self.pair.fail_over()
                 else:
-                    (server := self.service.server()).suspend()
+                    (server := self.pair.primary.process).suspend()
                     time.sleep(3)
                     server.resume()
                 self.faults[fault] += 1
@@ -118,14 +132,18 @@ class Soak:
             request = changed(
                 QUOTE_KINDS[kind].examples[kind], loan={"principal": 400_000 - number}
             )
-            response = self.service.http.post(f"/v1/quotes/{kind}", json=request)
+            response = self.callers["broker"].post(f"/v1/quotes/{kind}", json=request)
             self.quote_statuses[response.status_code] += 1
             self.quote_seconds.append(response.elapsed.total_seconds())
 
     def _sample(self):
         while True:
             service = self.service
-            groups = [psutil.Process(service.process.pid)], service.workers(), [service.server()]
+            groups = (
+                [psutil.Process(service.process.pid)],
+                service.workers(),
+                [self.pair.primary.process],
+            )
             self.memory.append((self._elapsed(), *map(_largest_megabytes, groups)))
             if self._over.wait(SAMPLE_EVERY_SECONDS):
                 return
@@ -137,25 +155,41 @@ def _largest_megabytes(processes):
     return 0
 
 
-def _undisturbed(kind_name, request):
-    kind = JOB_KINDS[kind_name]
-    return json.loads(kind.pricer(kind.request(**request)).model_dump_json())
+def _digest(result):
+    return hashlib.sha256(json.dumps(result).encode()).hexdigest()
+
+
+def _undisturbed(accepted):
+    _, name, request = accepted
+    kind = JOB_KINDS[name]
+    return _digest(json.loads(kind.pricer(kind.request(**request)).model_dump_json()))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, default=2400)
-    parser.add_argument("--seconds", type=float, default=120, help="over which they are sent")
+    parser.add_argument("--jobs", type=int, default=20_000)
+    parser.add_argument("--seconds", type=float, default=300, help="over which they are sent")
     options = parser.parse_args()
-    with (
-        tempfile.TemporaryDirectory() as data,
-        Service("serve", data_dir=data, workers=2) as service,
-    ):
-        soak = Soak(service.ready(workers=2), options.jobs, options.seconds)
-        soak.run()
+    with tempfile.TemporaryDirectory() as folder, replicated(Path(folder)) as pair:
+        file = Path(folder, "keys.toml")
+        keys = {name: new_key(file, name, role, {}) for name, role in ROLES.items()}
+        with Service("serve", redis_url=pair.url, keys_file=file, workers=2) as service:
+            callers = {
+                name: httpx.Client(
+                    base_url=service.url, headers={"Authorization": f"Bearer {key}"}, timeout=120
+                )
+                for name, key in keys.items()
+            }
+            soak = Soak(service.ready(workers=2), pair, callers, options.jobs, options.seconds)
+            soak.run()
 
     lost = len(soak.accepted) - len(soak.results)
-    wrong = sum(got != _undisturbed(*soak.accepted[each]) for each, got in soak.results.items())
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # As in a worker: it sets the order of a sum.
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        expected = pool.map(_undisturbed, map(soak.accepted.get, soak.results), chunksize=100)
+        wrong = sum(
+            got != right for got, right in zip(soak.results.values(), expected, strict=True)
+        )
     percentiles = statistics.quantiles(soak.quote_seconds, n=100)
     failed_quotes = soak.quote_statuses.total() - soak.quote_statuses[200]
     print(

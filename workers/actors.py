@@ -1,17 +1,20 @@
-"""The Dramatiq side of a worker: its broker, and one actor for each queue."""
+"""The Dramatiq side of a worker: its broker, and its one actor."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable
 
 import dramatiq
-from dramatiq.brokers.redis import MAINTENANCE_SCALE, RedisBroker, _RedisConsumer
+from dramatiq.brokers.redis import RedisBroker, _RedisConsumer
 from redis import Redis, RedisError
 
-from app.jobs.queue import BROKER_PREFIX, NAMESPACE, QUEUES, actor_name
+from app.jobs.connection import cause_of
+from app.jobs.queue import ACTOR, NAMESPACE, QUEUE, broker_options
 
-_DEAD_AFTER_MS = 10_000
 _IDLE_SECONDS = 0.5
+
+log = logging.getLogger(__name__)
 
 
 class _BlockingConsumer(_RedisConsumer):
@@ -21,18 +24,21 @@ class _BlockingConsumer(_RedisConsumer):
         super().__init__(broker, queue_name, prefetch=1, timeout=1)
         self._is_free = threading.Event()
         self._is_free.set()
+        self._last_fault: str | None = None
 
     def __next__(self) -> dramatiq.MessageProxy | None:
         if not self._is_free.wait(_IDLE_SECONDS):
             return None
-        key = BROKER_PREFIX + self.queue_name
+        key = f"{NAMESPACE}:{self.queue_name}"
         try:
             # Moving a list's head onto its own head changes nothing, but waits until it has one.
             self.broker.client.blmove(key, key, _IDLE_SECONDS, "LEFT", "LEFT")
             message: dramatiq.MessageProxy | None = super().__next__()
-        except (RedisError, dramatiq.BrokerConnectionError):
-            time.sleep(_IDLE_SECONDS)  # The worker's main thread reports an outage, once.
+        except (RedisError, dramatiq.BrokerConnectionError) as error:
+            self._report(error)
+            time.sleep(_IDLE_SECONDS)
             return None
+        self._last_fault = None
         if message is not None:
             self._is_free.clear()
         return message
@@ -40,14 +46,18 @@ class _BlockingConsumer(_RedisConsumer):
     def ack(self, message: dramatiq.MessageProxy) -> None:
         try:
             super().ack(message)
+        except (RedisError, dramatiq.BrokerConnectionError) as error:
+            self._report(error)  # A message holds nothing, so it is not worth waiting to drop it.
         finally:
             self._is_free.set()
 
-    def nack(self, message: dramatiq.MessageProxy) -> None:
-        try:
-            super().nack(message)
-        finally:
-            self._is_free.set()
+    nack = ack
+
+    def _report(self, error: Exception) -> None:
+        fault = cause_of(error if isinstance(error, RedisError) else error.message)  # type: ignore[attr-defined]
+        if fault != self._last_fault:
+            log.warning("The queue cannot be read. %s", fault)
+        self._last_fault = fault
 
 
 class _WorkerBroker(RedisBroker):
@@ -56,18 +66,7 @@ class _WorkerBroker(RedisBroker):
         return _BlockingConsumer
 
 
-def make_worker(redis: Redis, run_slice: Callable[[str, int], None]) -> dramatiq.Worker:
-    # No middleware: retries and time limits belong to the job record, which outlives a message.
-    broker = _WorkerBroker(
-        client=redis,
-        namespace=NAMESPACE,
-        middleware=[],
-        heartbeat_timeout=_DEAD_AFTER_MS,
-        maintenance_chance=MAINTENANCE_SCALE,
-    )
-    for priority, queue in enumerate(QUEUES):
-        name = actor_name(queue)
-        dramatiq.actor(broker=broker, actor_name=name, queue_name=queue, priority=priority)(
-            run_slice
-        )
+def make_worker(redis: Redis, take_turn: Callable[[], None]) -> dramatiq.Worker:
+    broker = _WorkerBroker(**broker_options(redis))
+    dramatiq.actor(broker=broker, actor_name=ACTOR, queue_name=QUEUE)(take_turn)
     return dramatiq.Worker(broker, worker_threads=1, worker_timeout=100)

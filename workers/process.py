@@ -1,20 +1,21 @@
 """One worker process. The supervisor runs this module."""
 
-import contextlib
 import logging
 import signal
 import sys
 import time
 import uuid
+from functools import partial
 
 from redis import RedisError
 
 from app.catalogue.kinds import JOB_KINDS
 from app.collector import settle_collector
-from app.jobs.admission import may_evict_jobs
-from app.jobs.connection import connect, until_it_recovers
-from app.jobs.store import JobStore
-from app.logs import configure_logging, redis_fault, with_fields
+from app.jobs.admission import memory_of
+from app.jobs.connection import UntilItRecovers, cause_of, connect
+from app.jobs.rights import WITHOUT_INFO, lacking_rights
+from app.jobs.work import Claim, Work
+from app.logs import configure_logging, with_fields
 from app.settings import Settings
 from workers.actors import make_worker
 from workers.lifeline import terminate_with_supervisor
@@ -23,6 +24,7 @@ from workers.slice_runner import run_slice
 # Long enough to sit out a stalled server, which would otherwise strand a fetched message.
 _REDIS_TIMEOUT_SECONDS = 60
 _HEARTBEAT_SECONDS = 1
+_SETTLING_SECONDS = 3
 _FINISH_SLICE_MS = 4_000
 _STUCK_AFTER_HEARTBEATS = 600
 
@@ -35,67 +37,83 @@ class _Worker:
     def __init__(self, settings: Settings) -> None:
         url, retention = settings.required_redis_url(), settings.retention_seconds
         self._settings, self._name = settings, uuid.uuid4().hex
-        patient = connect(url, _REDIS_TIMEOUT_SECONDS, retry=until_it_recovers())
-        self._store = JobStore(patient, retention)
+        self._work = Work(connect(url, _REDIS_TIMEOUT_SECONDS, retry=UntilItRecovers()), retention)
         # The main thread must notice SIGTERM promptly, so it does not wait out a stall.
         self._redis = connect(url, _HEARTBEAT_SECONDS)
-        self._upkeep = JobStore(self._redis, retention)
+        self._upkeep = Work(self._redis, retention)
         self._engine = make_worker(connect(url, _REDIS_TIMEOUT_SECONDS, as_text=False), self._run)
-        self._running: tuple[str, int] | None = None
+        self._running: Claim | None = None
         self._heartbeats_in_slice = 0
-        self._is_connected: bool | None = None
-        self._connected_at = 0.0
+        self._connected_at: float | None = None
+        self._last_fault: str | None = None
 
     def start(self) -> None:
         self._engine.start()
 
     def keep_up(self) -> None:
         try:
-            self._upkeep.worker_seen(self._name)
             self._keep_claim()
-            if not self._is_connected:
-                self._report_connection()
-            self._sweep()
+            if self._connected_at is None and (lacking := lacking_rights(self._redis)):
+                self._report(lacking)
+                return
+            self._upkeep.worker_seen(self._name)
+            self._connected_at = self._connected_at or self._announce()
+            self._sweep(time.monotonic() - self._connected_at)
+            self._last_fault = None
         except RedisError as error:
-            if self._is_connected is not False:
-                log.warning("Redis is unavailable; waiting for it. %s", redis_fault(error))
-            self._is_connected = False
+            self._report(cause_of(error))
 
     def stop(self) -> None:
-        with contextlib.suppress(RedisError):
-            self._upkeep.worker_seen(self._name, lifetime_seconds=0)
-        with contextlib.suppress(RedisError):
-            self._engine.stop(_FINISH_SLICE_MS)
-        with contextlib.suppress(RedisError):
-            if unfinished := self._running:
-                self._upkeep.hand_back(*unfinished)
+        leave = partial(self._upkeep.worker_seen, self._name, lifetime_seconds=0)
+        for step in (leave, partial(self._engine.stop, _FINISH_SLICE_MS), self._hand_back):
+            try:
+                step()
+            except RedisError as error:
+                self._report(cause_of(error))
 
-    def _run(self, job_id: str, number: int) -> None:
-        self._running, self._heartbeats_in_slice = (job_id, number), 0
+    def _run(self) -> None:
         try:
-            run_slice(self._store, self._settings.job_timeout_seconds, job_id, number)
+            if claim := self._work.claim():
+                self._running, self._heartbeats_in_slice = claim, 0
+                run_slice(self._work, self._settings.job_timeout_seconds, claim)
+        except RedisError as error:
+            about = with_fields(job_id=self._running and self._running.job_id)
+            log.warning("The slice will run again. %s", cause_of(error), extra=about)
         finally:
             self._running = None
 
+    def _hand_back(self) -> None:
+        if unfinished := self._running:
+            self._upkeep.hand_back(unfinished)
+
     def _keep_claim(self) -> None:
         if running := self._running:
-            self._upkeep.renew(*running)
+            self._upkeep.renew(running)
             self._heartbeats_in_slice += 1
             if self._heartbeats_in_slice > _STUCK_AFTER_HEARTBEATS:
-                log.error("A slice is stuck.", extra=with_fields(job_id=running[0]))
+                log.error("A slice is stuck.", extra=with_fields(job_id=running.job_id))
                 sys.exit(1)
 
-    def _sweep(self) -> None:
-        """After an outage every other version's workers look long gone, until they are back too."""
-        grace = self._settings.upgrade_grace_seconds
-        has_watched = time.monotonic() - self._connected_at >= grace
-        self._upkeep.sweep(grace_seconds=grace if has_watched else sys.maxsize)
+    def _sweep(self, seconds_connected: float) -> None:
+        """After an outage every other worker looks long gone, until it is back too."""
+        if seconds_connected >= _SETTLING_SECONDS:
+            self._upkeep.reclaim()
+        if seconds_connected >= (grace := self._settings.upgrade_grace_seconds):
+            self._upkeep.fail_abandoned(grace)
+        self._upkeep.sweep()
 
-    def _report_connection(self) -> None:
-        if may_evict_jobs(self._redis):
+    def _announce(self) -> float:
+        if not (memory := memory_of(self._redis)):
+            log.warning(WITHOUT_INFO)
+        elif memory.may_evict_jobs:
             log.warning("Redis may evict accepted jobs: change its maxmemory-policy from allkeys.")
         log.info("The worker is ready.")
-        self._is_connected, self._connected_at = True, time.monotonic()
+        return time.monotonic()
+
+    def _report(self, fault: str) -> None:
+        if fault != self._last_fault:
+            log.warning("The worker is waiting for Redis. %s", fault)
+        self._last_fault, self._connected_at = fault, None
 
 
 def main() -> None:

@@ -1,22 +1,26 @@
-"""Who may call: API keys, the Host header and other sites' pages."""
+"""What is settled before a route is looked for: the path's prefix, the Host, other sites' pages,
+and the caller's key and role."""
 
-import hashlib
-import hmac
+import ipaddress
+import math
+import re
 
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from app.api.callers import Callers
 from app.api.listener import is_loopback
 from app.api.problems import ApiError, problem_response
-from app.settings import ENV_PREFIX, Settings
+from app.settings import ENV_PREFIX, PATH_PREFIX, Settings
 
 GUARDED_PREFIX = "/v1"
 
+_PROBES = ("/healthz", "/readyz", "/metrics")
 _READABLE_HEADERS = "Content-Disposition ETag Location Retry-After X-Cache X-Request-ID"
 
 
-def access_middleware(settings: Settings) -> list[Middleware]:
+def access_middleware(settings: Settings, callers: Callers) -> list[Middleware]:
     """Outermost first: a browser's preflight carries no key, and it must be able to read a 401."""
     cors = Middleware(
         CORSMiddleware,
@@ -25,17 +29,16 @@ def access_middleware(settings: Settings) -> list[Middleware]:
         allow_headers=["Authorization", "If-None-Match", "Prefer", "X-Request-ID"],
         expose_headers=_READABLE_HEADERS.split(),
     )
-    return [cors] * bool(settings.cors_origins) + [Middleware(_Guard, settings)]
+    return [cors] * bool(settings.cors_origins) + [Middleware(_Guard, settings, callers)]
 
 
 class _Guard:
-    """Answers before any of the body is read."""
+    """Answers before any of the body is read. It leaves the `caller` in the scope."""
 
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
-        self._app = app
-        self._digests = [_digest(key.get_secret_value().encode()) for key in settings.api_keys]
+    def __init__(self, app: ASGIApp, settings: Settings, callers: Callers) -> None:
+        self._app, self._callers, self._prefix = app, callers, settings.path_prefix
         self._hosts = {_without_port(host) for host in settings.allowed_hosts}
-        is_local = not (settings.api_keys or settings.allow_unauthenticated)
+        is_local = not (settings.has_keys or settings.allow_unauthenticated)
         self._checks_host = is_local or bool(self._hosts)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -46,31 +49,48 @@ class _Guard:
 
     def _refusal(self, scope: Scope) -> ApiError | None:
         headers = dict(scope["headers"])
+        path = self._route_path(scope, headers.get(b"x-forwarded-prefix"))
         # A web page can point its own name at 127.0.0.1, but then the Host header gives it away.
-        if self._checks_host and not self._is_ours(headers.get(b"host", b"localhost")):
+        if self._checks_host and not self._is_ours(headers.get(b"host", b"localhost"), path):
             return ApiError(
                 400, f"This service does not answer to that Host. See {ENV_PREFIX}ALLOWED_HOSTS."
             )
-        is_guarded = self._digests and scope["path"].startswith(GUARDED_PREFIX)
-        if is_guarded and not self._is_known(headers.get(b"authorization", b"")):
+        if not path.startswith(GUARDED_PREFIX):
+            return None
+        if not (caller := self._callers.identify(headers.get(b"authorization", b""))):
             detail = "Send a valid API key, as the header Authorization: Bearer KEY."
             return ApiError(401, detail, headers={"WWW-Authenticate": "Bearer"})
+        scope["caller"] = caller
+        if not caller.may(scope["method"], path):
+            return ApiError(403, "A broker's key is for quotes, and for its own offers.")
+        if wait := self._callers.seconds_to_wait(caller):
+            detail = f"This caller's limit is {caller.limits.max_requests_per_minute:,} a minute."
+            return ApiError(429, detail, headers={"Retry-After": str(math.ceil(wait))})
         return None
 
-    def _is_ours(self, header: bytes) -> bool:
+    def _route_path(self, scope: Scope, forwarded: bytes | None) -> str:
+        """A proxy may or may not take its prefix off. The scope is left with it on, and so with
+        this very path for the router."""
+        path, prefix = scope["path"], self._prefix
+        if forwarded and not prefix:
+            given = forwarded.decode("latin-1").rstrip("/")
+            prefix = given if re.fullmatch(PATH_PREFIX, given) else ""
+        if prefix:
+            path = path.removeprefix(prefix) if f"{path}/".startswith(f"{prefix}/") else path
+            scope["root_path"], scope["path"] = prefix, prefix + path
+        return str(path)
+
+    def _is_ours(self, header: bytes, path: str) -> bool:
         host = _without_port(header.decode("latin-1"))
-        return is_loopback(host) or host in self._hosts
-
-    def _is_known(self, authorization: bytes) -> bool:
-        """Digests have one length and every key is tried, so the time taken tells nothing."""
-        scheme, _, key = authorization.partition(b" ")
-        offered = _digest(key.strip())
-        matches = sum(hmac.compare_digest(offered, digest) for digest in self._digests)
-        return scheme.lower() == b"bearer" and matches > 0
+        # An orchestrator probes a pod by its address, which no page can have as its own name.
+        return is_loopback(host) or host in self._hosts or (path in _PROBES and _is_address(host))
 
 
-def _digest(key: bytes) -> bytes:
-    return hashlib.sha256(key).digest()
+def _is_address(host: str) -> bool:
+    try:
+        return bool(ipaddress.ip_address(host))
+    except ValueError:
+        return False
 
 
 def _without_port(host: str) -> str:

@@ -1,9 +1,8 @@
 """Puts the API together."""
 
-import asyncio
 import json
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import FastAPI
@@ -12,8 +11,9 @@ from starlette.middleware import Middleware
 
 from app.api import assumptions, health, jobs
 from app.api.access import access_middleware
+from app.api.callers import Callers
 from app.api.description import describe, serve_description
-from app.api.heavy_work import HeavyWork
+from app.api.heavy_work import Lanes
 from app.api.imports import import_routes
 from app.api.limits import BodyBudget
 from app.api.metrics import Metrics
@@ -22,9 +22,9 @@ from app.api.problems import answer_with_problems
 from app.api.quote_cache import QuoteCache
 from app.api.quotes import quote_routes
 from app.api.waiting import JobWatcher
+from app.audit import AuditLog
 from app.catalogue.kinds import CALIBRATION_KINDS, QUOTE_KINDS
 from app.collector import settle_collector
-from app.jobs.admission import Admission
 from app.jobs.assumption_sets import AssumptionSets
 from app.jobs.connection import FailFast, connect
 from app.jobs.store import JobStore
@@ -43,9 +43,9 @@ once. Simulations are jobs: send `Prefer: wait=10` to have the result in the sam
 
 
 def create_app(settings: Settings) -> FastAPI:
-    metrics = Metrics()
+    metrics, callers = Metrics(), Callers(settings)
     app = FastAPIOffline(
-        middleware=[Middleware(Observation, metrics), *access_middleware(settings)],
+        middleware=[Middleware(Observation, metrics), *access_middleware(settings, callers)],
         redoc_url=None,  # ReDoc fetches its logo from another host.
         title="mortgage-pricer",
         version=version("mortgage-pricer"),
@@ -57,14 +57,15 @@ def create_app(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
     )
-    app.state.settings, app.state.metrics = settings, metrics
-    heavy = HeavyWork(settings.max_heavy_requests)
+    app.state.settings, app.state.metrics, app.state.callers = settings, metrics, callers
+    app.state.audit = settings.audit_log and AuditLog(settings.audit_log)
+    app.state.lanes = lanes = Lanes(settings.max_heavy_requests)
     app.state.body_budget = BodyBudget(settings.max_buffered_bytes)
     cache = QuoteCache(settings.quote_cache_bytes)
     # First and unnested: matching an included router costs about as much as pricing a quote.
-    app.router.routes[:0] = quote_routes("quotes", QUOTE_KINDS, cache, heavy).routes
-    app.include_router(quote_routes("calibrations", CALIBRATION_KINDS, cache, heavy))
-    app.include_router(import_routes(heavy))
+    app.router.routes[:0] = quote_routes("quotes", QUOTE_KINDS, cache, lanes).routes
+    app.include_router(quote_routes("calibrations", CALIBRATION_KINDS, cache, lanes))
+    app.include_router(import_routes(lanes.long))
     app.include_router(jobs.router)
     app.include_router(assumptions.router)
     app.include_router(health.router)
@@ -75,7 +76,7 @@ def create_app(settings: Settings) -> FastAPI:
 
 
 def openapi_json() -> str:
-    return json.dumps(describe(create_app(Settings())), indent=2) + "\n"
+    return json.dumps(describe(create_app(Settings.model_construct())), indent=2) + "\n"
 
 
 @asynccontextmanager
@@ -87,12 +88,9 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     url = settings.required_redis_url()
     with connect(url, _REDIS_TIMEOUT_SECONDS, retry=FailFast()) as redis:
         app.state.redis = redis
-        admission = Admission(settings.max_queued_jobs, settings.max_job_slices)
-        app.state.store = JobStore(redis, settings.retention_seconds, admission)
+        app.state.store = JobStore(redis, settings.retention_seconds)
         app.state.sets = AssumptionSets(redis)
         app.state.watcher = JobWatcher(app.state.store)
-        listening = asyncio.create_task(app.state.watcher.listen(url))
+        app.state.watcher.listen(url)
         yield
-        listening.cancel()
-        with suppress(asyncio.CancelledError):
-            await listening
+        app.state.watcher.close()

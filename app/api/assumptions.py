@@ -6,7 +6,7 @@ from typing import Annotated, Self
 from fastapi import APIRouter, Path
 from pydantic import Field, model_validator
 
-from app.api.dependencies import CurrentSettings, Sets
+from app.api.dependencies import CurrentCaller, Sets
 from app.api.json_body import JsonRoute, validated
 from app.api.kind_routes import body_of
 from app.api.problems import ApiError, documented
@@ -102,12 +102,12 @@ def put_assumptions(
     name: Name,
     body: body_of(NewSet, _EXAMPLES),  # type: ignore[valid-type]
     sets: Sets,
-    settings: CurrentSettings,
+    caller: CurrentCaller,
 ) -> AssumptionSet:
     """Adds a version, unless the latest is the same. Jobs then take `"assumptions": "NAME"`."""
     if name == SAMPLE:
         raise ApiError(409, f'"{SAMPLE}" is built in, and made up. Choose another name.')
-    given = validated(NewSet, body, settings)
+    given = validated(NewSet, body, caller.settings)
     return _described(sets.put(name, given, given.day, given.warnings_to_keep()))
 
 

@@ -1,18 +1,25 @@
 """An answer as a CSV download."""
 
+from collections.abc import Iterable, Iterator
+
 from fastapi import Response
 
-from app.api.long_response import text_response
-from app.catalogue.tables import Table, csv_text, parsed
+from app.api.long_response import FETCHING, TABULATING, text_response
+from app.catalogue.tables import Table, csv_lines, parsed
 
 
 class CsvResponse(Response):
     media_type = "text/csv"
 
 
-def csv_download(
-    table: Table, answer_json: str, file_stem: str, long_list: str | None = None
+async def csv_download(
+    table: Table, answer: Iterable[str], file_stem: str, long_list: str | None = None
 ) -> Response:
-    disposition = f'attachment; filename="{file_stem}.csv"'
-    text = csv_text(table(parsed(answer_json, long_list)))
-    return text_response([text], 200, {"Content-Disposition": disposition}, CsvResponse.media_type)
+    """`answer` is JSON, in pieces."""
+
+    def lines() -> Iterator[str]:
+        yield from csv_lines(table(parsed(answer, long_list)))
+
+    headers = {"Content-Disposition": f'attachment; filename="{file_stem}.csv"'}
+    threads = TABULATING if long_list else FETCHING
+    return await text_response(lines(), 200, headers, CsvResponse.media_type, threads)

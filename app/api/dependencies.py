@@ -1,13 +1,13 @@
-"""The application's long-lived objects, as routes ask for them."""
+"""The application's long-lived objects, and the caller, as routes ask for them."""
 
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
 
+from app.api.callers import Caller
 from app.api.waiting import JobWatcher
 from app.jobs.assumption_sets import AssumptionSets
 from app.jobs.store import JobStore
-from app.settings import Settings
 
 
 async def _store(request: Request) -> Any:
@@ -22,11 +22,11 @@ async def _watcher(request: Request) -> Any:
     return request.app.state.watcher
 
 
-async def _settings(request: Request) -> Any:
-    return request.app.state.settings
+async def _caller(request: Request) -> Any:
+    return request.scope["caller"]
 
 
-CurrentSettings = Annotated[Settings, Depends(_settings)]
+CurrentCaller = Annotated[Caller, Depends(_caller)]
 Sets = Annotated[AssumptionSets, Depends(_sets)]
 Store = Annotated[JobStore, Depends(_store)]
 Watcher = Annotated[JobWatcher, Depends(_watcher)]

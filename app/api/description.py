@@ -39,7 +39,8 @@ def describe(app: FastAPI) -> dict[str, Any]:
     for path, operations in description["paths"].items():
         for operation in operations.values() if path.startswith(GUARDED_PREFIX) else ():
             operation["security"] = [{"apiKey": []}, {}]
-            operation["responses"]["401"] = documented(401)[401]
+            refusals = {str(status): each for status, each in documented(401, 403, 429).items()}
+            operation["responses"] |= refusals
     return description
 
 
@@ -67,9 +68,12 @@ def serve_description(app: FastAPI) -> None:
     """It takes over a second to build, so neither the start nor the event loop waits for it."""
     building, built = threading.Lock(), cache(lambda: json.dumps(describe(app)).encode())
 
-    def respond(_: Request) -> Response:
+    def respond(request: Request) -> Response:
         with building:
-            return Response(built(), media_type="application/json")
+            text = built()
+        if prefix := request.scope["root_path"]:
+            text = f'{{"servers": [{json.dumps({"url": prefix})}], '.encode() + text[1:]
+        return Response(text, media_type="application/json")
 
     routes, path = app.router.routes, app.openapi_url or ""
     own = next(at for at, route in enumerate(routes) if getattr(route, "path", None) == path)

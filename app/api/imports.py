@@ -55,9 +55,13 @@ def _add_route(
         try:
             async with _received(request) as file:
                 if is_quick(file):
-                    answer = await heavy.run(lambda: kind.read(file.read(), options).as_json())
+                    answer = await heavy.run(
+                        lambda: kind.read(file.read(), options).as_json(), request
+                    )
                 else:
-                    answer = await children.run(lambda: read_in_child(kind.read, file, options))
+                    answer = await children.run(
+                        lambda: read_in_child(kind.read, file, options), request
+                    )
         except UnreadableFile as refusal:
             if refusal.doubts:
                 return _questions(refusal)
@@ -119,7 +123,7 @@ async def _refuse_other_sites(request: Request) -> None:
 
 @asynccontextmanager
 async def _received(request: Request) -> AsyncIterator[IO[bytes]]:
-    limit = request.app.state.settings.max_file_bytes
+    limit = request.scope["caller"].settings.max_file_bytes
     if _media_type(request) != _FORM:
         with SpooledTemporaryFile(_IN_MEMORY_BYTES) as file:
             async for chunk in _chunks(request, limit):

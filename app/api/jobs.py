@@ -1,37 +1,41 @@
-"""Submitting, following, listing and cancelling jobs."""
+"""Submitting, following, listing and ending jobs."""
 
 import asyncio
-import hashlib
 import operator
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial, reduce
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Header, Path, Query, Response
+from fastapi import APIRouter, Header, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BeforeValidator
 
+from app.api.auditing import record_job
 from app.api.csv_response import CsvResponse, csv_download
-from app.api.dependencies import CurrentSettings, Sets, Store, Watcher
+from app.api.dependencies import CurrentCaller, Store, Watcher
+from app.api.job_results import NO_SUCH_JOB, job_response, page_of_loans, visible
 from app.api.json_body import BulkJsonRoute, JsonRoute, parsed_body, validated_from
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
-from app.api.long_response import text_response
+from app.api.long_response import FETCHING, text_response
 from app.api.problems import ApiError, documented
-from app.api.stored_sets import spelled_out, with_warnings
+from app.api.stored_sets import spelled_out
 from app.api.waiting import seconds_to_wait
 from app.catalogue.kinds import JOB_KINDS
 from app.catalogue.kinds.kind import JobKind
 from app.catalogue.tables import Rows, record_rows
+from app.jobs.long_texts import StoredText
 from app.jobs.records import Job, JobPage, SetUse, Status
-from app.jobs.store import JobStore, LaterFormatError, StoredJob
-
-Found = TypeVar("Found")
+from app.jobs.script import LaterFormatError
+from app.pricing.fields import Frozen
+from app.pricing.portfolio.valuation_request import FailedLoan
+from app.pricing.portfolio.valuation_result import LoanValue
 
 JobId = Annotated[str, Path(alias="id")]
 Prefer = Annotated[
     str | None,
     Header(description="`wait=N` holds the answer until the job ends, for up to 30 seconds."),
+]
+IncludeLoans = Annotated[
+    bool, Query(description="False empties a portfolio's `loans`. /v1/jobs/{id}/loans pages them.")
 ]
 _BLANK_IS_ABSENT = BeforeValidator(lambda text: text or None)
 KindName: Any = Literal[tuple(JOB_KINDS)]
@@ -40,13 +44,15 @@ _JOB_OF: dict[str, Any] = {name: Job[kind.result] for name, kind in JOB_KINDS.it
 _ANY_JOB = reduce(operator.or_, _JOB_OF.values())
 _ANY_REQUEST: Any = reduce(operator.or_, (kind.request for kind in JOB_KINDS.values()))
 
-# Validated, a body takes many times its size in memory, so large ones go one at a time.
-_LARGE_BODY_BYTES = 2**22
-_LARGE_BODY_THREAD = ThreadPoolExecutor(1, "large-body")
-
 router = APIRouter(
     prefix="/v1/jobs", tags=["jobs"], route_class=JsonRoute, responses=documented(422, 503)
 )
+
+
+class LoanPage(Frozen):
+    loans: list[LoanValue | FailedLoan]
+    next_cursor: str | None
+    """Pass as `cursor` for the next page. Null on the last."""
 
 
 def _add_submit_route(kind: JobKind) -> None:
@@ -70,23 +76,24 @@ def _add_submit_route(kind: JobKind) -> None:
 
     async def submit(
         body: body_of(kind.request, kind.examples),  # type: ignore[valid-type]
-        store: Store,
-        sets: Sets,
-        watcher: Watcher,
-        settings: CurrentSettings,
+        http: Request,
+        caller: CurrentCaller,
         prefer: Prefer = None,
     ) -> Response:
-        def accept() -> tuple[str, bool, SetUse | None]:
-            request, use = spelled_out(kind, parsed_body(body, settings), sets)
-            request = validated_from(kind.request, request, settings)
-            return *store.submit(kind, request, use), use
+        state = http.app.state
 
-        job_id, is_new, use = await _off_the_loop(accept, len(body))
-        job = _found(await watcher.get(job_id, seconds_to_wait(prefer)))
-        # The job may be another caller's too, under another name or none.
+        def accept() -> tuple[str, bool, SetUse | None]:
+            request, use = spelled_out(kind, parsed_body(body, caller.settings), state.sets, caller)
+            request = validated_from(kind.request, request, caller.settings)
+            return *state.store.submit(kind, request, use, caller.admission), use
+
+        job_id, is_new, use = await state.lanes.read(accept, len(body), http)
+        job = visible(await state.watcher.get(job_id, caller.name, seconds_to_wait(prefer)), caller)
+        # The same caller may have sent it again meanwhile, under another name or none.
         job = job._replace(summary=job.summary.model_copy(update={"assumptions": use}))
-        response = _job_response(job, 200 if job.summary.status is Status.SUCCEEDED else 202)
-        response.headers["Location"] = f"{router.prefix}/{job_id}"
+        status = 200 if job.summary.status is Status.SUCCEEDED else 202
+        response = await job_response(http, job, status, is_submission=True)
+        response.headers["Location"] = f"{http.scope['root_path']}{router.prefix}/{job_id}"
         response.headers["X-Cache"] = "miss" if is_new else "hit"
         return response
 
@@ -101,14 +108,17 @@ refuse_other_kinds(router, JOB_KINDS)
 @router.get("")
 def list_jobs(
     store: Store,
+    caller: CurrentCaller,
     status: Annotated[Status | None, _BLANK_IS_ABSENT] = None,
     kind: Annotated[KindName | None, _BLANK_IS_ABSENT] = None,
     cursor: Annotated[str | None, Query(pattern="^[0-9]{0,18}$")] = None,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
 ) -> JobPage:
-    """Newest first, without results."""
+    """Newest first, without results. A broker sees only their own."""
     kinds, statuses = [kind] if kind else JOB_KINDS, [status] if status else list(Status)
-    return store.page(kinds, statuses, cursor, limit)
+    page = store.page(kinds, statuses, cursor, limit, caller.name, not caller.is_lender)
+    jobs = [visible(job, caller).summary for job in page.jobs]
+    return JobPage(jobs=jobs, next_cursor=page.next_cursor)
 
 
 @router.get(
@@ -118,44 +128,89 @@ def list_jobs(
 )
 async def get_job(
     job_id: JobId,
+    http: Request,
     watcher: Watcher,
+    caller: CurrentCaller,
+    include_loans: IncludeLoans = True,
     prefer: Prefer = None,
     if_none_match: Annotated[str | None, Header()] = None,
 ) -> Response:
-    job = _found(await watcher.get(job_id, seconds_to_wait(prefer)))
-    return _job_response(job, 200, if_none_match)
+    job = await watcher.get(job_id, caller.name, seconds_to_wait(prefer), not caller.is_lender)
+    return await job_response(http, visible(job, caller), 200, include_loans, if_none_match)
 
 
 @router.delete("/{id}", response_model=_ANY_JOB, responses=documented(404, 409))
-def cancel_job(job_id: JobId, store: Store) -> Response:
-    """Slices that are running finish, and no more start."""
-    store.cancel(job_id)
-    job = _found(store.get(job_id))
+async def cancel_job(
+    job_id: JobId,
+    http: Request,
+    store: Store,
+    caller: CurrentCaller,
+    for_all: Annotated[
+        bool, Query(description="Whoever else submitted it. Not for brokers.")
+    ] = False,
+) -> Response:
+    """Withdraws the caller. Once no one wants the job, running slices finish and no more start.
+    A lender who did not submit it cancels it for all."""
+    if for_all and not caller.is_lender:
+        raise ApiError(403, "A broker can withdraw from a job, but not cancel it for others.")
+
+    def withdraw() -> Any:
+        is_own = visible(store.get(job_id, caller.name), caller).is_callers_own
+        store.cancel(job_id, caller.name if is_own and not for_all else None)
+        return store.get(job_id, caller.name)
+
+    job = visible(await run_in_threadpool(withdraw), caller)
     if job.summary.status in (Status.SUCCEEDED, Status.FAILED):
         raise ApiError(409, f"The job has already {job.summary.status}, so it is left as it is.")
-    return _job_response(job, 200)
+    return await job_response(http, job)
+
+
+@router.delete("/{id}/record", status_code=204, responses=documented(404, 409))
+def erase_job(job_id: JobId, store: Store) -> None:
+    """Erases a job that has ended, with its request and result, for every caller."""
+    if (status := store.erase(job_id)) is None:
+        raise ApiError(404, NO_SUCH_JOB)
+    if not status.has_ended:
+        raise ApiError(409, f"The job is {status}. Cancel it first, with ?for_all=true.")
 
 
 @router.get("/{id}/request", response_model=_ANY_REQUEST, responses=documented(404))
-def get_job_request(job_id: JobId, store: Store) -> Response:
+async def get_job_request(job_id: JobId, store: Store) -> Response:
     """The request as understood, with its defaults filled in. Posted again, it has the same id."""
-    return text_response([_found(store.request_json(job_id))], 200, {}, "application/json")
+    if not (request := await run_in_threadpool(store.request, job_id)):
+        raise ApiError(404, NO_SUCH_JOB)
+    return await text_response(request.pieces(), 200, {}, "application/json")
+
+
+@router.get("/{id}/loans", response_model=LoanPage, responses=documented(404, 409))
+async def get_job_loans(
+    job_id: JobId,
+    http: Request,
+    cursor: Annotated[str | None, Query(pattern="^([0-9]{1,9}-[0-9]{1,9})?$")] = None,
+    limit: Annotated[int, Query(ge=1, le=5000)] = 1000,
+) -> Response:
+    """A portfolio's loans, a page at a time, in the order of its request."""
+    kind, result = await _finished(http, job_id)
+    if kind.name != "portfolio":
+        raise ApiError(409, f"The job is of the kind {kind.name}. Only a portfolio has such pages.")
+    page = await asyncio.wrap_future(FETCHING.submit(page_of_loans, result, cursor, limit))
+    return Response(page, media_type="application/json")
 
 
 @router.get("/{id}/result.csv", response_class=CsvResponse, responses=documented(404, 409))
-def get_job_result_csv(job_id: JobId, store: Store) -> Response:
-    kind, result_json = _finished(store, job_id)
-    return csv_download(kind.table, result_json, f"{kind.name}-{job_id}", kind.long_list)
+async def get_job_result_csv(job_id: JobId, http: Request) -> Response:
+    kind, result = await _finished(http, job_id)
+    return await csv_download(kind.table, result.pieces(), f"{kind.name}-{job_id}", kind.long_list)
 
 
 @router.get("/{id}/cash-flows.csv", response_class=CsvResponse, responses=documented(404, 409))
-def get_job_cash_flows_csv(job_id: JobId, store: Store) -> Response:
+async def get_job_cash_flows_csv(job_id: JobId, http: Request) -> Response:
     """A row for each month, of a job that was asked to `include_cash_flows`."""
-    kind, result_json = _finished(store, job_id)
-    return csv_download(_cash_flow_rows, result_json, f"cash-flows-{job_id}", kind.long_list)
+    kind, result = await _finished(http, job_id)
+    return await csv_download(_flow_rows, result.pieces(), f"cash-flows-{job_id}", kind.long_list)
 
 
-def _cash_flow_rows(result: dict[str, Any]) -> Rows:
+def _flow_rows(result: dict[str, Any]) -> Rows:
     if "cash_flows" not in result:
         raise ApiError(
             409,
@@ -165,34 +220,12 @@ def _cash_flow_rows(result: dict[str, Any]) -> Rows:
     return record_rows(result["cash_flows"])
 
 
-def _finished(store: JobStore, job_id: str) -> tuple[JobKind, str]:
-    summary, result_json = _found(store.get(job_id))
-    if result_json is None:
-        raise ApiError(409, f"The job has no result: its status is {summary.status}.")
-    if (kind := JOB_KINDS.get(summary.kind)) is None:
+async def _finished(http: Request, job_id: str) -> tuple[JobKind, StoredText]:
+    caller = http.scope["caller"]
+    job = visible(await run_in_threadpool(http.app.state.store.get, job_id, caller.name), caller)
+    if job.result is None:
+        raise ApiError(409, f"The job has no result: its status is {job.summary.status}.")
+    if (kind := JOB_KINDS.get(job.summary.kind)) is None:
         raise LaterFormatError
-    return kind, result_json
-
-
-async def _off_the_loop(work: Callable[[], Found], body_bytes: int) -> Found:
-    if body_bytes > _LARGE_BODY_BYTES:
-        return await asyncio.wrap_future(_LARGE_BODY_THREAD.submit(work))
-    return await run_in_threadpool(work)
-
-
-def _found(stored: Found | None) -> Found:
-    if stored is None:
-        raise ApiError(404, "There is no job with that id. It may have expired: submit it again.")
-    return stored
-
-
-def _job_response(job: StoredJob, status: int, if_none_match: str | None = None) -> Response:
-    summary_json = job.summary.model_dump_json()
-    etag = f'"{hashlib.sha256(summary_json.encode()).hexdigest()[:16]}"'
-    headers = {"ETag": etag, "Cache-Control": "no-cache"}
-    if not job.summary.status.has_ended:
-        headers["Retry-After"] = "1"
-    if if_none_match and (etag in if_none_match or if_none_match == "*"):
-        return Response(status_code=304, headers=headers)
-    texts = f'{summary_json[:-1]},"result":', *with_warnings(job), "}"
-    return text_response(texts, status, headers, "application/json")
+    await record_job(http, job)
+    return kind, job.result

@@ -13,7 +13,14 @@ from pydantic import BaseModel, ValidationError
 from starlette.requests import ClientDisconnect
 
 from app.api.field_errors import MAX_ERRORS, printable
-from app.api.limits import SMALL_BODY_BYTES, BodyBudget, check_size, check_work, is_nested_past
+from app.api.limits import (
+    SMALL_BODY_BYTES,
+    BodyBudget,
+    check_size,
+    check_work,
+    counted_containers,
+    is_nested_past,
+)
 from app.api.problems import ApiError, unprocessable
 from app.pricing.fields import DISPOSABLE
 from app.problem import FieldError
@@ -33,9 +40,8 @@ class JsonRoute(APIRoute):
 
         async def handle_json(request: Request) -> Response:
             _treat_as_json(request)
-            state = request.app.state
-            budget: BodyBudget = state.body_budget
-            reader = _Reader(request, self.body_limit(state.settings), budget)
+            budget: BodyBudget = request.app.state.body_budget
+            reader = _Reader(request, self.body_limit(request.scope["caller"].settings), budget)
             try:
                 await reader.body()
                 return await handle(reader)
@@ -74,8 +80,9 @@ def validated(model: type[Model], body: bytes, settings: Settings) -> Model:
 def parsed_body(body: bytes, settings: Settings) -> Any:
     if not body:
         raise _refusal("is required")
+    containers = counted_containers(body)
     parsed, depth = _parsed(body), settings.max_nesting
-    if body.count(b"{") + body.count(b"[") > depth and is_nested_past(parsed, depth):
+    if containers > depth and is_nested_past(parsed, depth):
         raise _refusal(f"is nested too deeply: the limit is {depth} levels")
     return parsed
 

@@ -11,6 +11,10 @@ from app.settings import Settings
 
 SMALL_BODY_BYTES = 2**14  # Read and validated in about a millisecond.
 
+_STRETCH_BYTES = 2**20
+_MOST_IN_A_STRETCH = 120_000
+_MOST_CONTAINERS = 1_000_000
+
 
 class BodyBudget:
     """Bounds the memory that large bodies hold between them. A small one always passes."""
@@ -28,6 +32,28 @@ class BodyBudget:
 def check_size(size: int, limit: int) -> None:
     if size > limit:
         raise ApiError(413, f"The body is larger than the limit of {limit:,} bytes.")
+
+
+def counted_containers(body: bytes) -> int:
+    """Refuses, unparsed, a body that would swell to many times its size. No request is that dense:
+    its objects have named fields, and only a sheet's `vary` has thousands of bare values."""
+    containers = 0
+    for start in range(0, len(body), _STRETCH_BYTES):  # A piece at a time, as each holds the GIL.
+        stretch = body[start : start + _STRETCH_BYTES]
+        objects, lists, commas = map(stretch.count, (b"{", b"[", b","))
+        containers += objects + lists
+        if lists > _MOST_IN_A_STRETCH or objects > _MOST_IN_A_STRETCH:
+            raise _too_dense("lists or objects, with next to nothing in them")
+        bare_values = commas - stretch.count(b":") * bool(objects)
+        if bare_values > _MOST_IN_A_STRETCH // 2:
+            raise _too_dense("values in one list or object")
+    if containers > _MOST_CONTAINERS:
+        raise _too_dense("lists and objects: split it")
+    return containers
+
+
+def _too_dense(what: str) -> ApiError:
+    return unprocessable([FieldError(field="body", message=f"has too many {what}")])
 
 
 def is_nested_past(value: Any, limit: int) -> bool:

@@ -14,10 +14,11 @@ def listen(settings: Settings) -> socket.socket:
         # The address that a name resolves to is what counts, and it is checked before it is bound.
         address = socket.getaddrinfo(settings.host or None, 0, family, flags=socket.AI_PASSIVE)
         host = str(address[0][4][0])
-        if not (is_loopback(host) or settings.api_keys or settings.allow_unauthenticated):
+        if not (is_loopback(host) or settings.has_keys or settings.allow_unauthenticated):
             raise StartupError(
                 f"Without API keys the service listens on loopback only, and {host} is not."
-                f" Set {ENV_PREFIX}API_KEYS, or give --allow-unauthenticated if something else"
+                f" Set {ENV_PREFIX}KEYS_FILE or {ENV_PREFIX}API_KEYS, or give"
+                " --allow-unauthenticated if something else"
                 " guards it."
             )
         return socket.create_server((host, settings.port), family=family, backlog=2048)

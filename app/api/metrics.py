@@ -7,7 +7,9 @@ from functools import cache
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 
+from app.audit import AuditLog
 from app.jobs.overview import Overview
+from app.pricing.version import MODEL_VERSION
 
 _PREFIX = "mortgage_pricer_"
 _BUCKETS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
@@ -36,13 +38,17 @@ class Metrics:
     def lookups(self, result: str) -> int:
         return sum(count for (_, found), count in self._lookups.copy().items() if found == result)
 
-    def exposition(self, overview: Overview | None) -> bytes:
+    def exposition(self, overview: Overview | None, audit: AuditLog | None) -> bytes:
         lookups = CounterMetricFamily(
             _PREFIX + "cache_lookups", "Quotes and submissions.", labels=["route", "result"]
         )
         for labels, count in self._lookups.copy().items():
             lookups.add_metric(labels, count)
-        current = _Current([lookups, *_gauges(overview)])
+        unwritten = "Entries that could not be written, whose prices were not given."
+        failures = CounterMetricFamily(
+            _PREFIX + "audit_failures", unwritten, audit.failures if audit else 0
+        )
+        current = _Current([lookups, failures, *_gauges(overview)])
         return generate_latest(self._registry) + generate_latest(current)
 
 
@@ -55,17 +61,28 @@ class _Current:
 
 
 def _gauges(overview: Overview | None) -> Iterator[Metric]:
-    yield GaugeMetricFamily(_PREFIX + "redis_up", "Whether Redis answered.", overview is not None)
+    yield _gauge("redis_up", "Whether Redis answered.", overview is not None)
     if overview is None:
         return
-    yield GaugeMetricFamily(_PREFIX + "workers", "Ready, on this model version.", overview.workers)
-    yield _by("queue_depth", "Slices waiting for a worker.", "queue", overview.slices_waiting)
+    yield _gauge("redis_writable", "Whether Redis takes writes.", not overview.write_fault)
+    if memory := overview.memory:
+        yield _gauge("redis_used_bytes", "Redis's memory.", memory.used_bytes)
+        yield _gauge("redis_max_bytes", "Its maxmemory, or 0.", memory.max_bytes)
+    waiting = overview.slices_waiting
+    yield _gauge("workers", "Ready, on this model version.", overview.workers[MODEL_VERSION])
+    yield _by("queue_depth", "Slices waiting, on this one.", "queue", waiting[MODEL_VERSION])
+    workers = {version: overview.workers[version] for version in waiting}
+    yield _by("version_workers", "Ready.", "model_version", workers)
+    slices = {version: sizes.total() for version, sizes in waiting.items()}
+    yield _by("version_queue_depth", "Slices waiting.", "model_version", slices)
     yield _by("jobs", "Jobs that are stored.", "status", overview.jobs)
-    yield GaugeMetricFamily(
-        _PREFIX + "queue_age_seconds",
-        "How long the oldest job that has not started has waited.",
-        overview.oldest_queued_seconds or 0,
-    )
+    yield _gauge("stalled_jobs", "Unfinished, with no turn for long.", overview.stalled_jobs)
+    longest = "The longest that an unfinished job has gone without a turn."
+    yield _gauge("queue_age_seconds", longest, overview.longest_wait_seconds)
+
+
+def _gauge(name: str, meaning: str, value: float) -> Metric:
+    return GaugeMetricFamily(_PREFIX + name, meaning, value)
 
 
 def _by(name: str, meaning: str, label: str, values: dict[str, int]) -> Metric:

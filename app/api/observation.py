@@ -42,7 +42,7 @@ class Observation:
 
         try:
             await self._app(scope, receive, send_with_id)
-        except Exception:
+        except Exception:  # Once an answer has begun, returning breaks its connection.
             log.exception("A request failed.")
             if not answer:
                 failure = ApiError(500, f"The service failed. Its log has request {request_id}.")
@@ -63,6 +63,8 @@ class Observation:
             "status": status,
             "ms": round(seconds * 1000, 2),
         }
+        if caller := scope.get("caller"):
+            fields["caller"] = caller.name
         headers = dict(answer.get("headers", ()))
         if cache := headers.get(b"x-cache"):
             fields["cache"] = cache.decode()

@@ -8,14 +8,16 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from redis import OutOfMemoryError, RedisError
+from redis import RedisError
 from starlette.exceptions import HTTPException
 
 from app.api.field_errors import explain
+from app.audit import AuditError
 from app.jobs.admission import QueueFullError
 from app.jobs.assumption_sets import UnknownSetError
-from app.jobs.store import LaterFormatError
-from app.logs import redis_fault
+from app.jobs.connection import cause_of, code_of
+from app.jobs.long_texts import TextGoneError
+from app.jobs.script import LaterFormatError
 from app.pricing.errors import PricingError
 from app.problem import FieldError, Problem
 
@@ -56,8 +58,8 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def answer_with_problems(app: FastAPI) -> None:
-    of_jobs = QueueFullError, LaterFormatError, UnknownSetError, RedisError
-    for failure in (HTTPException, RequestValidationError, PricingError, *of_jobs):
+    of_jobs = QueueFullError, LaterFormatError, UnknownSetError, RedisError, TextGoneError
+    for failure in (HTTPException, RequestValidationError, PricingError, AuditError, *of_jobs):
         app.add_exception_handler(failure, _respond)
 
 
@@ -88,16 +90,23 @@ def _as_api_error(request: Request, failure: Exception) -> ApiError:
             return ApiError(404, f"assumptions: {failure}")
         case LaterFormatError():
             return unavailable("A later release stored this. Ask a service that is upgraded.")
-        case OutOfMemoryError():
+        case TextGoneError():
+            return ApiError(404, "The job has just expired, or been erased.")
+        case AuditError():
+            return unavailable("The audit log cannot be written, so no price is given for now.")
+        case RedisError() if code_of(failure) == "OOM":
             log.warning("Redis is full.")
             return unavailable("The job store is full. Results can still be read; try again soon.")
         case RedisError():
-            log.warning("Redis is unavailable. %s", redis_fault(failure))
-            return unavailable("The job store is unavailable. Quotes still work; try again soon.")
+            log.warning("Redis is unavailable. %s", cause_of(failure))
+            cause = f" {cause_of(failure)}" if code_of(failure) else ""
+            return unavailable(
+                f"The job store is unavailable.{cause} Quotes still work; try again soon."
+            )
     raise failure
 
 
 def _title(status: int) -> str:
-    # Python's phrases for these two differ between its releases.
-    renamed = {413: "Content Too Large", 422: "Unprocessable Content"}
+    # Python's phrases for the first two differ between its releases.
+    renamed = {413: "Content Too Large", 422: "Unprocessable Content", 499: "Hung Up"}
     return renamed.get(status) or HTTPStatus(status).phrase

@@ -6,14 +6,16 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
+from app.api.auditing import record_quote
 from app.api.csv_response import csv_download
-from app.api.heavy_work import HeavyWork
+from app.api.heavy_work import Lanes
 from app.api.json_body import DirectJsonRoute, validated
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
 from app.api.limits import SMALL_BODY_BYTES
 from app.api.problems import documented
 from app.api.quote_cache import QuoteCache
 from app.catalogue.kinds.kind import QuoteKind
+from app.jobs.request_hash import canonical_json
 
 _CSV = {"text/csv": {"schema": {"type": "string"}}}
 _FORMAT = {
@@ -25,16 +27,16 @@ _FORMAT = {
 
 
 def quote_routes(
-    family: str, kinds: Mapping[str, QuoteKind], cache: QuoteCache, heavy: HeavyWork
+    family: str, kinds: Mapping[str, QuoteKind], cache: QuoteCache, lanes: Lanes
 ) -> APIRouter:
     router = APIRouter(prefix=f"/v1/{family}", tags=[family], route_class=DirectJsonRoute)
     for kind in kinds.values():
-        _add_route(router, kind, cache, heavy)
+        _add_route(router, kind, cache, lanes)
     refuse_other_kinds(router, kinds)
     return router
 
 
-def _add_route(router: APIRouter, kind: QuoteKind, cache: QuoteCache, heavy: HeavyWork) -> None:
+def _add_route(router: APIRouter, kind: QuoteKind, cache: QuoteCache, lanes: Lanes) -> None:
     success: dict[str, Any] = {"headers": CACHE_HEADER} | ({"content": _CSV} if kind.table else {})
 
     @router.post(
@@ -42,28 +44,29 @@ def _add_route(router: APIRouter, kind: QuoteKind, cache: QuoteCache, heavy: Hea
         operation_id=f"{kind.family[:-1]}_{kind.name.replace('-', '_')}",
         summary=kind.summary,
         response_model=kind.result,
-        responses={200: success, **documented(413, 415, 422, 429)},
+        responses={200: success, **documented(413, 415, 422, 429, 503)},
         openapi_extra={"parameters": [_FORMAT]} if kind.table else None,
     )
     async def quote(
         body: body_of(kind.request, kind.examples),  # type: ignore[valid-type]
         http: Request,
     ) -> Response:
-        table = kind.table if kind.table and _wants_csv(http) else None
-        validate = partial(validated, kind.request, body, http.app.state.settings)
-        request = await heavy.run(validate) if len(body) > SMALL_BODY_BYTES else validate()
-
-        def respond() -> Response:
+        validate = partial(validated, kind.request, body, http.scope["caller"].settings)
+        is_small = len(body) <= SMALL_BODY_BYTES
+        request = validate() if is_small else await lanes.read(validate, len(body), http)
+        if kind.is_heavy(request):
+            lane = lanes.long if kind.is_long else lanes.single
+            answer, was_cached = await lane.run(partial(cache.quote, kind, request), http)
+        else:  # It takes less time than handing it to a thread would.
             answer, was_cached = cache.quote(kind, request)
-            if table:
-                response: Response = csv_download(table, answer.decode(), kind.name)
-            else:
-                response = Response(answer, media_type="application/json")
-            response.raw_headers.append((b"x-cache", b"hit" if was_cached else b"miss"))
-            return response
-
-        # A light quote takes less time than handing it to a thread would.
-        return await heavy.run(respond) if kind.is_heavy(request) else respond()
+        if http.app.state.audit:
+            await record_quote(http, kind.name, canonical_json(request), answer)
+        if kind.table and _wants_csv(http):
+            response = await csv_download(kind.table, [answer.decode()], kind.name)
+        else:
+            response = Response(answer, media_type="application/json")
+        response.raw_headers.append((b"x-cache", b"hit" if was_cached else b"miss"))
+        return response
 
 
 def _wants_csv(http: Request) -> bool:

@@ -1,4 +1,4 @@
-"""A stored set on its way into a job, and its warnings on their way out."""
+"""A stored set on its way into a job."""
 
 import json
 from collections.abc import Iterator
@@ -6,16 +6,18 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from app.api.problems import unprocessable
+from app.api.callers import Caller
+from app.api.problems import ApiError, unprocessable
 from app.catalogue.kinds.kind import JobKind
 from app.jobs.assumption_sets import AssumptionSets, StoredSet, UnknownSetError
 from app.jobs.records import SetUse
-from app.jobs.store import StoredJob
 from app.pricing.engine.assumptions import DeskAssumptions
 from app.problem import FieldError
 
 
-def spelled_out(kind: JobKind, request: Any, sets: AssumptionSets) -> tuple[Any, SetUse | None]:
+def spelled_out(
+    kind: JobKind, request: Any, sets: AssumptionSets, caller: Caller
+) -> tuple[Any, SetUse | None]:
     may_name_one = kind.takes_stored_assumptions and isinstance(request, dict)
     if not may_name_one or (name := request.pop("assumptions", None)) is None:
         return request, None
@@ -25,7 +27,12 @@ def spelled_out(kind: JobKind, request: Any, sets: AssumptionSets) -> tuple[Any,
         raise unprocessable([FieldError(field="assumptions", message=str(error))]) from None
     if errors := [each for each in _not_honoured(kind, stored) if each.field not in request]:
         raise unprocessable(errors)
-    return stored.under(request)
+    spelled, use = stored.under(request)
+    # A broker may supply only what the set lacks to price a CWM.
+    own = [name for name in use.replaced if name != "house_prices" or stored.has_service_flow]
+    if own and not caller.is_lender:
+        raise ApiError(403, f"A broker cannot replace a stored set's {own[0]}.")
+    return spelled, use
 
 
 def _not_honoured(kind: JobKind, stored: StoredSet) -> Iterator[FieldError]:
@@ -39,14 +46,3 @@ def _not_honoured(kind: JobKind, stored: StoredSet) -> Iterator[FieldError]:
                 f' To go without it, add "{name}": {instead}'
             )
             yield FieldError(field=name, message=message)
-
-
-def with_warnings(job: StoredJob) -> list[str]:
-    """The result as it was stored, by whichever release, in pieces. A set's warnings depend on the
-    day, so they are no part of what is cached."""
-    use = job.summary.assumptions
-    if not (job.result_json and use and use.warnings):
-        return [job.result_json or "null"]
-    before, opening, after = job.result_json.partition('"warnings":[')
-    added = json.dumps(use.warnings)[1:-1] + "," * (not after.startswith("]"))
-    return [before, opening, added, after] if opening else [before]

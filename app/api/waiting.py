@@ -2,15 +2,17 @@
 
 import asyncio
 import re
+import threading
 import time
 from collections import defaultdict
 from contextlib import suppress
 
 from fastapi.concurrency import run_in_threadpool
 from redis import RedisError
-from redis.asyncio import Redis
 
-from app.jobs.store import ENDED_CHANNEL, JobStore, StoredJob
+from app.jobs.connection import connect
+from app.jobs.script import ENDED_CHANNEL
+from app.jobs.store import JobStore, StoredJob
 
 MAX_WAIT_SECONDS = 30.0
 
@@ -30,16 +32,20 @@ class JobWatcher:
         self._waiting: defaultdict[str, set[asyncio.Event]] = defaultdict(set)
         self._is_closing = False
 
-    async def get(self, job_id: str, wait_seconds: float) -> StoredJob | None:
+    async def get(
+        self, job_id: str, caller: str, wait_seconds: float, only_own: bool = False
+    ) -> StoredJob | None:
         deadline = time.monotonic() + wait_seconds
         announced = asyncio.Event()
         self._waiting[job_id].add(announced)
         try:
             while True:
                 announced.clear()
-                job = await run_in_threadpool(self._store.get, job_id)
+                job = await run_in_threadpool(self._store.get, job_id, caller)
+                if job is None or (only_own and not job.is_callers_own):
+                    return None
                 left = deadline - time.monotonic()
-                if job is None or job.summary.status.has_ended or left <= 0 or self._is_closing:
+                if job.summary.status.has_ended or left <= 0 or self._is_closing:
                     return job
                 with suppress(TimeoutError):
                     await asyncio.wait_for(announced.wait(), min(left, _RECHECK_SECONDS))
@@ -48,16 +54,26 @@ class JobWatcher:
             if not self._waiting[job_id]:
                 del self._waiting[job_id]
 
-    async def listen(self, redis_url: str) -> None:
-        while True:
-            with suppress(RedisError, OSError):
-                redis = Redis.from_url(redis_url, decode_responses=True, protocol=2)
-                async with redis, redis.pubsub(ignore_subscribe_messages=True) as subscription:
-                    await subscription.subscribe(ENDED_CHANNEL)
-                    while True:
-                        if message := await subscription.get_message(timeout=_RECHECK_SECONDS):
-                            self._wake(message["data"])
-            await asyncio.sleep(_RECHECK_SECONDS)
+    def listen(self, redis_url: str) -> None:
+        """From a thread, until `close`."""
+        loop = asyncio.get_running_loop()
+
+        def keep_listening() -> None:
+            with connect(redis_url, 2 * _RECHECK_SECONDS) as redis:
+                while not self._is_closing:
+                    # Requests report an outage, and meanwhile look again by themselves.
+                    with (
+                        suppress(RedisError, OSError, RuntimeError),
+                        redis.pubsub() as subscription,
+                    ):
+                        subscription.subscribe(ENDED_CHANNEL)
+                        while not self._is_closing:
+                            message = subscription.get_message(True, _RECHECK_SECONDS)
+                            if message and message["data"] in self._waiting:
+                                loop.call_soon_threadsafe(self._wake, message["data"])
+                    time.sleep(_RECHECK_SECONDS)
+
+        threading.Thread(target=keep_listening, name="listening", daemon=True).start()
 
     def close(self) -> None:
         """Answer every held request now, so that it does not hold up a shutdown."""

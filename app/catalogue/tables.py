@@ -1,9 +1,9 @@
 """Results as rows. These read the stored JSON, so that a result outlives its schema."""
 
 import csv
-import io
 import json
 from collections.abc import Callable, Iterable, Iterator
+from types import SimpleNamespace
 from typing import Any
 
 Rows = Iterable[list[Any]]
@@ -36,28 +36,36 @@ def rows_under(header: list[str], records: Iterable[dict[str, Any]]) -> Rows:
         yield [cells.get(name) for name in header]
 
 
-def parsed(result_json: str, long_list: str | None) -> dict[str, Any]:
+def parsed(pieces: Iterable[str], long_list: str | None) -> dict[str, Any]:
     """A stored result. Its last field, if named, is parsed a record at a time as it is read."""
     if long_list is None:
         # The hook is a call into Python, at which the parser lets other threads have a turn.
-        return dict(json.loads(result_json, object_hook=lambda members: members))
-    opening = f'"{long_list}":['
-    start = result_json.index(opening) + len(opening)
-    return dict(json.loads(result_json[:start] + "]}")) | {long_list: _records(result_json, start)}
+        return dict(json.loads("".join(pieces), object_hook=lambda members: members))
+    opening, text, rest = f'"{long_list}":[', "", iter(pieces)
+    while opening not in text:
+        text += next(rest)
+    head, _, begun = text.partition(opening)
+    return dict(json.loads(head + opening + "]}")) | {long_list: _records(begun, rest)}
 
 
-def _records(text: str, position: int) -> Iterator[dict[str, Any]]:
-    decoder = json.JSONDecoder()
-    while text[position] != "]":
-        record, position = decoder.raw_decode(text, position)
-        position += text[position] == ","
-        yield record
+def _records(text: str, rest: Iterator[str]) -> Iterator[dict[str, Any]]:
+    decoder, position = json.JSONDecoder(), 0
+    while not text.startswith("]", position):
+        try:
+            record, position = decoder.raw_decode(text, position + text.startswith(",", position))
+        except json.JSONDecodeError:  # It goes on in the next piece.
+            text, position = text[position:] + next(rest), 0
+        else:
+            yield record
+
+
+def csv_lines(rows: Iterable[Iterable[Any]]) -> Iterator[str]:
+    writer = csv.writer(SimpleNamespace(write=str))  # It returns what `write` does.
+    return (writer.writerow(map(_inert, row)) for row in rows)
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
-    return text.getvalue()
+    return "".join(csv_lines(rows))
 
 
 def _inert(cell: Any) -> Any:

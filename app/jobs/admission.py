@@ -7,31 +7,92 @@ from typing import Any, NamedTuple
 from redis import OutOfMemoryError, Redis, ResponseError
 from redis import TimeoutError as RedisTimeoutError
 
-_FULL_SHARE = 0.9  # The rest is for the parts and results of jobs already accepted.
+from app.jobs.connection import is_withheld
+from app.pricing.errors import PricingError
+
+LOCAL_CALLER = "local"
+UNLIMITED = 2**53
+
+# The shares of `maxmemory` that admission fills. The rest is for estimates that fall short, and a
+# large job leaves room for small ones.
+FULL_SHARE, _SHARE_FOR_LARGE_JOBS = 0.9, 0.8
+_LARGE_JOB_BYTES = 2**20
+_OVERHEAD = 1.25  # Redis's allocator rounds each size up, by at most a quarter.
 _LOG_WAIT_SECONDS = 1.0
 
 
 class Admission(NamedTuple):
-    max_unfinished_jobs: int = sys.maxsize
+    """Who asks, and the limits on them."""
+
+    caller: str = LOCAL_CALLER
+    max_unfinished_jobs: int = UNLIMITED
+    max_own_jobs: int = UNLIMITED
     max_slices: int = sys.maxsize - 1
+
+    def refuse(self, reason: str | None) -> None:
+        """Takes the script's answer."""
+        if reason == "memory":
+            raise OutOfMemoryError
+        if reason in ("queue", "caller"):
+            most = self.max_unfinished_jobs if reason == "queue" else self.max_own_jobs
+            whose = "The" if reason == "queue" else "This caller's"
+            raise QueueFullError(
+                f"{whose} limit of {most:,} unfinished jobs is reached. Try again soon."
+            )
 
 
 class QueueFullError(Exception):
     """Too many jobs are unfinished. The message is meant for the caller."""
 
 
-def check_memory(redis: Redis, request_bytes: int) -> None:
-    memory = _info(redis, "memory")
-    # Under any other policy Redis stays near its limit, and makes room by itself.
-    limit = memory.get("maxmemory_policy") == "noeviction" and memory.get("maxmemory")
-    if limit and memory["used_memory"] + 2 * request_bytes > _FULL_SHARE * limit:
+class Memory(NamedTuple):
+    used_bytes: int
+    max_bytes: int
+    """0: there is no limit."""
+    policy: str
+
+    @property
+    def is_full(self) -> bool:
+        is_bounded = self.max_bytes and self.policy == "noeviction"
+        return bool(is_bounded) and self.used_bytes > FULL_SHARE * self.max_bytes
+
+    @property
+    def may_evict_jobs(self) -> bool:
+        """A volatile policy is safe: only jobs that have ended carry an expiry."""
+        return bool(self.max_bytes) and self.policy.startswith("allkeys")
+
+
+def memory_of(redis: Redis) -> Memory | None:
+    """None where the server withholds INFO."""
+    if not (info := _info(redis, "memory")):
+        return None
+    return Memory(info["used_memory"], info.get("maxmemory", 0), info.get("maxmemory_policy", ""))
+
+
+class Room(NamedTuple):
+    free_bytes: int
+    """Once the request is stored."""
+    growth_bytes: int
+
+
+def room_for(redis: Redis, stored_bytes: int, growth_bytes: int = 0) -> Room:
+    """For something that takes the first at once, and the second as it runs."""
+    stored, growth = int(_OVERHEAD * stored_bytes), int(_OVERHEAD * growth_bytes)
+    memory, needed = memory_of(redis), stored + growth
+    if not (memory and memory.max_bytes):
+        return Room(UNLIMITED, growth)
+    is_large = needed > _LARGE_JOB_BYTES
+    limit = int(memory.max_bytes * (_SHARE_FOR_LARGE_JOBS if is_large else FULL_SHARE))
+    if is_large and needed > limit:
+        raise PricingError(
+            f"needs about {needed / 2**20:,.0f} MiB of the job store's memory, and one job may have"
+            f" {limit / 2**20:,.0f} MiB: split it, or ask for fewer figures or paths"
+        )
+    # Under any other policy Redis stays near its limit, and makes room by dropping ended jobs.
+    used = memory.used_bytes if memory.policy == "noeviction" else 0
+    if used + needed > limit:
         raise OutOfMemoryError
-
-
-def may_evict_jobs(redis: Redis) -> bool:
-    """A volatile policy is safe: only jobs that have ended carry an expiry."""
-    memory = _info(redis, "memory")
-    return bool(memory.get("maxmemory")) and memory["maxmemory_policy"].startswith("allkeys")
+    return Room(limit - used - stored, growth)
 
 
 def wait_until_logged(redis: Redis) -> None:
@@ -53,5 +114,7 @@ def _is_log_behind(state: dict[str, Any]) -> bool:
 def _info(redis: Redis, section: str) -> dict[str, Any]:
     try:
         return redis.info(section)
-    except ResponseError:  # A managed server may withhold INFO.
-        return {}
+    except ResponseError as error:
+        if is_withheld(error):  # The check of rights and /readyz both say so.
+            return {}
+        raise

@@ -11,16 +11,16 @@ from redis import Redis
 from redis.client import Pipeline
 
 from app.catalogue.examples.desk import SAMPLE_ASSUMPTIONS
-from app.jobs.admission import check_memory, wait_until_logged
+from app.jobs.admission import room_for, wait_until_logged
 from app.jobs.records import SET_NAME, SetUse, SetVersion
-from app.jobs.store import PREFIX, LaterFormatError
+from app.jobs.script import PREFIX, LaterFormatError
 from app.pricing.engine.assumptions import DeskAssumptions
 
 SAMPLE = "sample"
 FRESH_DAYS = 4  # Friday's market still serves on the Tuesday after a long weekend.
 
 _FORMAT = 1
-_NAMES = PREFIX + "assumption-names"
+NAMES_KEY = PREFIX + "assumption-names"
 _REFERENCE = re.compile(rf"({SET_NAME})(?:@([0-9]{{1,9}}))?")
 
 
@@ -58,11 +58,11 @@ class AssumptionSets:
         """The same as the latest version makes no new one, so a call is safe to repeat."""
         content = {"market_date": market_date.isoformat(), "assumptions": _spelled(assumptions)}
         fields = {"format": _FORMAT, "stored_at": datetime.now(UTC).isoformat(), **content}
-        check_memory(self._redis, len(json.dumps(fields)))
+        room_for(self._redis, len(json.dumps(fields)))
 
         def append(watching: Pipeline) -> Any:
-            count = watching.llen(_key(name))
-            latest = cast(str | None, watching.lindex(_key(name), count - 1))
+            count = watching.llen(set_key(name))
+            latest = cast(str | None, watching.lindex(set_key(name), count - 1))
             if latest and json.loads(latest).items() >= content.items():
                 return _read(name, count, latest)
             last_date = _read(name, count, latest).market_date if latest else None
@@ -70,11 +70,11 @@ class AssumptionSets:
             kept = warnings + [goes_back] * (market_date < (last_date or market_date))
             record = json.dumps(fields | {"warnings": kept})
             watching.multi()
-            watching.rpush(_key(name), record)
-            watching.sadd(_NAMES, name)
+            watching.rpush(set_key(name), record)
+            watching.sadd(NAMES_KEY, name)
             return _read(name, count + 1, record)
 
-        stored = self._redis.transaction(append, _key(name), value_from_callable=True)
+        stored = self._redis.transaction(append, set_key(name), value_from_callable=True)
         wait_until_logged(self._redis)
         return cast(StoredSet, stored)
 
@@ -89,19 +89,19 @@ class AssumptionSets:
             raise UnknownSetError(f"{name} has no version {version}: its latest is {latest}")
         if name == SAMPLE:
             return _sample()
-        return _read(name, version, cast(str, self._redis.lindex(_key(name), version - 1)))
+        return _read(name, version, cast(str, self._redis.lindex(set_key(name), version - 1)))
 
     def versions(self, name: str) -> list[StoredSet]:
         if name == SAMPLE:
             return [_sample()]
-        records = cast(list[str], self._redis.lrange(_key(name), 0, self._count(name) - 1))
+        records = cast(list[str], self._redis.lrange(set_key(name), 0, self._count(name) - 1))
         return [_read(name, at + 1, record) for at, record in enumerate(records)][::-1]
 
     def names(self) -> list[str]:
-        return [*sorted(cast(set[str], self._redis.smembers(_NAMES))), SAMPLE]
+        return [*sorted(cast(set[str], self._redis.smembers(NAMES_KEY))), SAMPLE]
 
     def _count(self, name: str) -> int:
-        if count := (1 if name == SAMPLE else self._redis.llen(_key(name))):
+        if count := (1 if name == SAMPLE else self._redis.llen(set_key(name))):
             return count
         names = self.names()
         nearest = get_close_matches(name, names, n=1)
@@ -109,7 +109,7 @@ class AssumptionSets:
         raise UnknownSetError(f"no set is stored as {name}; {hint}")
 
 
-def _key(name: str) -> str:
+def set_key(name: str) -> str:
     return f"{PREFIX}assumptions:{name}"
 
 

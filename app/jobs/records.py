@@ -4,7 +4,7 @@ from datetime import date, datetime
 from enum import StrEnum
 from typing import Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 Result = TypeVar("Result")
 
@@ -61,7 +61,9 @@ class JobSummary(BaseModel):
     error: str | None
     """Why the job failed; null unless it did."""
     assumptions: SetUse | None = None
-    """The stored set that the job was last submitted under, if any."""
+    """The stored set that this caller named, if any. For another's job, the one named last."""
+    callers: list[str] = Field(default=[])
+    """Those who submitted it. A broker is not shown the others."""
 
 
 class Job(JobSummary, Generic[Result]):

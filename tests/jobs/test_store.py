@@ -3,25 +3,31 @@
 import dataclasses
 import json
 import time
+from collections import Counter
 
 import pytest
-from redis import RedisError
+from redis import OutOfMemoryError, RedisError
 
 from app.catalogue.kinds import JOB_KINDS
 from app.jobs import admission, long_texts
-from app.jobs import store as store_module
+from app.jobs import work as work_module
+from app.jobs.admission import Admission, QueueFullError
 from app.jobs.connection import connect
-from app.jobs.queue import BROKER_PREFIX
+from app.jobs.overview import overview_of
+from app.jobs.queue import MESSAGES, NAMESPACE
 from app.jobs.records import Status
 from app.jobs.request_hash import canonical_json
+from app.jobs.script import FORMAT, PREFIX, LaterFormatError
 from app.jobs.store import JobStore
+from app.jobs.work import Work
 from app.pricing.errors import PricingError
 from app.pricing.simulation.sampling import MAX_POINTS, REPLICATES
+from app.pricing.version import MODEL_VERSION
 from tests.support.service import changed, eventually
 from tests.support.tapes import portfolio, simulated_loans
 from workers import slice_runner
 
-KIND = JOB_KINDS["arm-valuation"]
+KIND, TAPE = JOB_KINDS["arm-valuation"], JOB_KINDS["portfolio"]
 
 
 @pytest.fixture
@@ -36,115 +42,194 @@ def store(redis):
 
 
 @pytest.fixture
+def work(redis):
+    return Work(redis, retention_seconds=3600)
+
+
+@pytest.fixture
 def submit(store, new_request):
-    def submit(slices=1):
+    def submit(slices=1, caller="local", **limits):
         short = changed(
             new_request(paths=slices * REPLICATES * MAX_POINTS), loan={"term_months": 14}
         )
         request = KIND.request(**short)
-        return store.submit(KIND, request)[0], request
+        return store.submit(KIND, request, admission=Admission(caller, **limits))[0], request
 
     return submit
 
 
 @pytest.fixture
-def no_lease(monkeypatch):
-    monkeypatch.setattr(store_module, "LEASE_SECONDS", 0)
+def run(store, work):
+    def run(job_id, *claims):
+        """Those claims, or else the next slice."""
+        for claim in claims or filter(None, [work.claim()]):
+            slice_runner.run_slice(work, 3600, claim)
+        return store.get(job_id)
+
+    return run
 
 
-def run(store, job_id, *numbers):
-    for number in numbers:
-        slice_runner.run_slice(store, 3600, job_id, number)
-    return store.get(job_id)
+@pytest.fixture
+def die(work, monkeypatch):
+    """Every worker that holds a claim goes silent."""
+
+    def die():
+        with monkeypatch.context() as patch:
+            patch.setattr(work_module, "LEASE_SECONDS", 0)
+            work.reclaim()
+
+    return die
 
 
-def take_messages(redis, queue):
-    key = BROKER_PREFIX + queue
-    taken = redis.lpop(key, 1000) or []
-    return [tuple(json.loads(redis.hget(f"{key}.msgs", each))["args"]) for each in taken]
+@pytest.fixture
+def turns(redis, work):
+    def turns(count, seconds_of):
+        """The jobs of the next slices, each of which is made to have taken so long."""
+        taken = []
+        while len(taken) < count and (claim := work.claim()):
+            redis.zincrby(f"{PREFIX}claims", -1e6 * seconds_of(claim.job_id), claim.ticket)
+            if work.store_part(claim, "{}"):
+                work.succeed(claim.job_id, "{}")
+            work.release(claim)
+            taken.append(claim.job_id)
+        return taken
+
+    return turns
 
 
-def test_single_loans_and_bulk_work_have_separate_queues(redis, submit):
-    (single, _), (bulk, _) = submit(1), submit(2)
-    assert take_messages(redis, "single") == [(single, 0)]
-    assert take_messages(redis, "bulk") == [(bulk, 0), (bulk, 1)]
+def waiting(redis):
+    return +overview_of(redis, 60).slices_waiting[MODEL_VERSION]
 
 
-def test_a_bulk_kind_keeps_even_one_slice_off_the_single_queue(redis, store, new_request):
-    bulk_kind = dataclasses.replace(KIND, is_bulk=True)
-    job_id, _ = store.submit(bulk_kind, KIND.request(**new_request()))
-    assert take_messages(redis, "bulk") == [(job_id, 0)]
+def listed(store, statuses=tuple(Status), cursor=None, **viewer):
+    page = store.page(JOB_KINDS, statuses, cursor, 2, **viewer)
+    rest = listed(store, statuses, page.next_cursor, **viewer) if page.next_cursor else []
+    return [job.summary.id for job in page.jobs] + rest
 
 
-def test_a_slice_of_a_tape_reads_only_its_own_loans_and_waits_behind_other_work(redis, store):
-    tape = JOB_KINDS["portfolio"]
-    job_id, _ = store.submit(tape, tape.request(**portfolio(simulated_loans(1000))))
-    messages = take_messages(redis, "long")
-    batches = [json.loads(store.claim(*each).request_json)["holdings"] for each in messages]
+@pytest.mark.parametrize(("large_slice", "small_slices"), [(1, 1), (1, 25), (0.15, 25), (3, 40)])
+@pytest.mark.parametrize("caller", ["local", "another"])
+def test_beside_a_large_job_a_small_one_gets_half_the_time(
+    submit, turns, large_slice, small_slices, caller
+):
+    large, _ = submit(300)
+    turns(20, lambda _: large_slice)
+    small, _ = submit(small_slices, caller)
+    seconds = {large: large_slice, small: 0.2}
+    taken = turns(120, seconds.get)
+    until_it_ends = taken[: len(taken) - taken[::-1].index(small)]
+    assert until_it_ends.count(small) == small_slices
+    assert sum(map(seconds.get, until_it_ends)) <= 2 * 0.2 * small_slices + large_slice + 0.05
+
+
+def test_a_caller_with_many_jobs_gets_no_more_time_than_one_with_one(submit, turns):
+    many = {submit(3, "many")[0] for _ in range(40)}
+    one, _ = submit(30, "one")
+    taken = turns(40, lambda _: 0.5)
+    assert (taken.count(one), len(many.intersection(taken))) == (20, 20)
+
+
+def test_a_callers_small_jobs_keep_their_order_and_do_not_shut_out_a_long_one(submit, turns):
+    long, _ = submit(5)
+    turns(1, lambda _: 0.2)
+    small = [submit()[0] for _ in range(50)]
+    taken = turns(52, lambda job_id: 0.2 if job_id == long else 0.01)
+    assert [each for each in taken if each != long] == small
+    assert taken.count(long) == 2
+
+
+def test_jobs_that_were_cancelled_hold_no_later_one_back(store, submit, turns):
+    submit(50)
+    for _ in range(300):
+        store.cancel(submit()[0])
+    small, _ = submit()
+    assert small in turns(2, lambda _: 0.2)
+
+
+def test_waiting_slices_are_counted_by_the_size_of_their_job(redis, store, work, submit):
+    submit(1), submit(2)
+    tape, _ = store.submit(TAPE, TAPE.request(**portfolio(simulated_loans(1000))))
+    slices = int(redis.hget(f"{PREFIX}job:{tape}", "slices"))
+    assert waiting(redis) == Counter(single=1, bulk=2, long=slices)
+    work.claim()
+    store.cancel(tape)
+    assert waiting(redis) == Counter(bulk=2)
+
+
+def test_a_slice_of_a_tape_reads_only_its_own_loans(redis, store, work):
+    job_id, _ = store.submit(TAPE, TAPE.request(**portfolio(simulated_loans(1000))))
+    batches = [json.loads(each.request_json)["holdings"] for each in iter(work.claim, None)]
     assert sorted(int(name) for loans in batches for name in loans["ids"]) == list(range(1000))
     store.cancel(job_id)
-    assert not redis.keys("*work:*") + redis.keys("*batches:*") + redis.keys("*staged:*")
+    for name in ("work", "batches", "staged", "slices", "line", "unfinished"):
+        assert not redis.keys(f"*{name}:*")
 
 
 def test_a_long_request_and_result_are_kept_in_pieces_and_expire_with_the_job(
-    redis, store, submit, monkeypatch
+    redis, store, submit, run, monkeypatch
 ):
     monkeypatch.setattr(long_texts, "_PIECE_LENGTH", 100)
     job_id, request = submit()
     store.cancel(job_id)
     store.submit(KIND, request)
     assert {redis.ttl(key) for key in redis.keys(f"*{job_id}")} == {-1}
-    assert run(store, job_id, 0).result_json == KIND.pricer(request).model_dump_json()
-    assert store.request_json(job_id) == canonical_json(request)
+    assert run(job_id).result.whole() == KIND.pricer(request).model_dump_json()
+    assert store.request(job_id).whole() == canonical_json(request)
     assert [0 < redis.ttl(key) <= 3600 for key in redis.keys(f"*{job_id}")] == [True] * 3
 
 
-def test_progress_allows_for_the_slices_that_are_foreseen(store, submit):
+def test_progress_allows_for_the_slices_that_are_foreseen(store, work, submit):
     job_id, _ = submit(2)
+    claim = work.claim()
     for _ in range(2):
-        store.store_part(job_id, 0, "{}", slices_foreseen=8)
+        work.store_part(claim, "{}", slices_foreseen=8)
     assert store.get(job_id).summary.progress == pytest.approx(0.1)
 
 
-@pytest.mark.usefixtures("no_lease")
-def test_order_and_duplicates_of_slices_do_not_matter(store, submit):
+def test_order_and_duplicates_of_slices_do_not_matter(work, submit, run):
     job_id, request = submit(3)
-    unfinished = run(store, job_id, 2, 2, 0, 0, 7)
+    first, second, third = iter(work.claim, None)
+    unfinished = run(job_id, third, third, first, first, first._replace(number=7))
     assert (unfinished.summary.status, unfinished.summary.progress) == (
         "running",
         pytest.approx(2 / 3),
     )
-    assert run(store, job_id, 1, 1).result_json == KIND.pricer(request).model_dump_json()
+    assert run(job_id, second, second).result.whole() == KIND.pricer(request).model_dump_json()
 
 
-def test_a_slice_that_a_worker_holds_is_not_given_to_another(store, submit):
-    job_id, _ = submit()
-    assert store.claim(job_id, 0).deliveries == 1
-    assert store.claim(job_id, 0) is None
+def test_a_slice_that_a_worker_holds_is_not_given_to_another(work, submit):
+    submit()
+    assert work.claim().deliveries == 1
+    work.reclaim()
+    assert work.claim() is None
 
 
-@pytest.mark.usefixtures("no_lease")
-def test_a_job_whose_worker_died_before_merging_is_merged_by_the_next(store, submit):
+def test_a_job_whose_worker_died_before_merging_is_merged_by_the_next(work, submit, run, die):
     job_id, request = submit()
-    store.claim(job_id, 0)
-    store.store_part(job_id, 0, KIND.pricer.run_slice(request, 0).model_dump_json())
-    assert run(store, job_id, 0).summary.status == "succeeded"
+    work.store_part(work.claim(), KIND.pricer.run_slice(request, 0).model_dump_json())
+    die()
+    assert run(job_id).summary.status == "succeeded"
 
 
-@pytest.mark.usefixtures("no_lease")
 @pytest.mark.parametrize(("deaths", "status"), [(2, "succeeded"), (3, "failed")])
-def test_a_slice_gets_three_tries(store, submit, deaths, status):
+def test_a_slice_gets_three_tries(work, submit, run, die, deaths, status):
     job_id, _ = submit()
     for _ in range(deaths):
-        store.claim(job_id, 0)
-    assert run(store, job_id, 0).summary.status == status
+        work.claim()
+        die()
+    assert run(job_id).summary.status == status
 
 
 @pytest.mark.parametrize(
-    ("failure", "said"), [(PricingError("No answer."), "No answer."), (KeyError("x"), "KeyError")]
+    ("failure", "said"),
+    [
+        (PricingError("No answer."), "No answer."),
+        (KeyError("x"), "KeyError"),
+        (OutOfMemoryError(), "stayed too full"),
+    ],
 )
 def test_a_failure_is_recorded_and_the_job_can_start_afresh(
-    store, submit, monkeypatch, failure, said
+    store, submit, run, monkeypatch, failure, said
 ):
     def fail(*_):
         raise failure
@@ -153,55 +238,56 @@ def test_a_failure_is_recorded_and_the_job_can_start_afresh(
     broken = dataclasses.replace(KIND, pricer=dataclasses.replace(KIND.pricer, run_slice=fail))
     with monkeypatch.context() as patch:
         patch.setitem(JOB_KINDS, KIND.name, broken)
-        assert said in run(store, job_id, 0).summary.error
+        assert said in run(job_id).summary.error
     assert store.submit(KIND, request) == (job_id, True)
-    summary = run(store, job_id, 0).summary
+    summary = run(job_id).summary
     assert (summary.status, summary.error) == ("succeeded", None)
 
 
-def test_a_worker_stores_no_result_under_another_model_versions_id(store, submit, monkeypatch):
+def test_a_worker_stores_no_result_under_another_model_versions_id(
+    store, work, submit, run, monkeypatch
+):
     job_id, _ = submit()
-    store.worker_seen("old")
-    monkeypatch.setattr(store_module, "MODEL_VERSION", "next")
-    store.sweep(quiet_seconds=0)
-    assert run(store, job_id, 0).summary.status == "queued"
-    store.sweep(quiet_seconds=0, grace_seconds=0)
+    work.worker_seen("old")
+    monkeypatch.setattr(work_module, "MODEL_VERSION", "next")
+    work.fail_abandoned(grace_seconds=120)
+    assert run(job_id).summary.status == "queued"
+    work.fail_abandoned(grace_seconds=0)
     assert "No worker is left on model version" in store.get(job_id).summary.error
 
 
-def test_a_renewed_claim_outlasts_its_lease_and_a_hand_back_costs_no_try(
-    store, redis, submit, monkeypatch
-):
-    monkeypatch.setattr(store_module, "LEASE_SECONDS", 1)
-    job_id, _ = submit()
-    take_messages(redis, "single")
-    store.claim(job_id, 0)
+def test_a_renewed_claim_outlasts_its_lease_and_a_hand_back_costs_no_try(work, submit, monkeypatch):
+    monkeypatch.setattr(work_module, "LEASE_SECONDS", 1)
+    submit()
+    claim = work.claim()
     time.sleep(1.1)
-    store.renew(job_id, 0)
-    assert store.claim(job_id, 0) is None
-    store.hand_back(job_id, 0)
-    assert take_messages(redis, "single") == [(job_id, 0)]
-    assert store.claim(job_id, 0).deliveries == 1
+    work.renew(claim)
+    work.reclaim()
+    assert work.claim() is None
+    work.hand_back(claim)
+    assert work.claim().deliveries == 1
 
 
-def test_a_long_result_that_lost_a_piece_is_not_stored(store, redis, submit, monkeypatch):
+def test_a_long_result_that_lost_a_piece_is_not_stored(store, submit, run, monkeypatch):
     def lossy(self, entries, length):
         return stage_list(self, list(entries)[1:], length)
 
     job_id, stage_list = submit()[0], long_texts.LongTexts.stage_list
     monkeypatch.setattr(long_texts, "_PIECE_LENGTH", 100)
     monkeypatch.setattr(long_texts.LongTexts, "stage_list", lossy)
-    assert run(store, job_id, 0).summary.status == "running"
+    with pytest.raises(RedisError, match="not whole"):
+        run(job_id)
+    assert store.get(job_id).summary.status == "running"
 
 
-def test_a_job_whose_long_result_was_evicted_runs_again(store, redis, submit, monkeypatch):
+def test_a_job_whose_long_result_was_evicted_runs_again(store, redis, submit, run, monkeypatch):
     monkeypatch.setattr(long_texts, "_PIECE_LENGTH", 100)
     job_id, request = submit()
-    result_json = run(store, job_id, 0).result_json
+    result_json = run(job_id).result.whole()
     assert store.submit(KIND, request) == (job_id, False)
-    redis.delete(f"{store_module.PREFIX}result:{job_id}")
+    redis.delete(f"{PREFIX}result:{job_id}")
     assert store.submit(KIND, request) == (job_id, True)
-    assert run(store, job_id, 0).result_json == result_json
+    assert run(job_id).result.whole() == result_json
 
 
 def test_a_job_is_not_accepted_on_a_second_try_either_until_it_is_on_disk(
@@ -215,83 +301,127 @@ def test_a_job_is_not_accepted_on_a_second_try_either_until_it_is_on_disk(
             store.submit(KIND, request)
 
 
-def test_a_full_redis_lets_a_job_be_cancelled_to_make_room(store, redis, submit):
+def test_a_full_redis_lets_a_job_be_cancelled_to_make_room(store, redis, submit, run):
     job_id, _ = submit(2)
-    run(store, job_id, 0)
+    run(job_id)
     redis.config_set("maxmemory", 1)
     store.cancel(job_id)
     assert (store.get(job_id).summary.status, redis.keys("*work:*")) == ("cancelled", [])
 
 
-def test_a_record_in_a_later_format_is_not_misread(store, redis, submit):
+def test_a_job_is_admitted_on_the_memory_that_it_will_need(store, redis, work, submit, run):
+    def tape(loans, seed=0):
+        simulation = {"paths": 32, "seed": seed}
+        request = TAPE.request(**portfolio(simulated_loans(loans), simulation=simulation))
+        return store.submit(TAPE, request)[0]
+
+    redis.config_set("maxmemory", 16 * 2**20)
+    with pytest.raises(PricingError, match=r"needs about \d+ MiB"):
+        tape(6000)
+    first = tape(3000)
+    with pytest.raises(OutOfMemoryError):  # What is stored would fit, but not both results.
+        tape(3000, seed=1)
+    assert not redis.keys("*staged:*")
+    small, _ = submit()
+    for claim in iter(work.claim, None):
+        run(first, claim)
+    assert {store.get(each).summary.status for each in (first, small)} == {"succeeded"}
+    assert not redis.exists(f"{PREFIX}reserved")
+
+
+def test_a_callers_share_of_the_queue_holds_for_that_caller_alone(store, submit):
+    job_id, _ = submit(caller="a", max_own_jobs=1)
+    with pytest.raises(QueueFullError, match="This caller's limit of 1"):
+        submit(caller="a", max_own_jobs=1)
+    submit(caller="b", max_own_jobs=1)
+    store.cancel(job_id, "a")
+    submit(caller="a", max_own_jobs=1)
+
+
+def test_a_record_in_a_later_format_is_not_misread(store, work, redis, submit):
     (later, _), (known, _) = submit(), submit()
-    redis.hset(f"{store_module.PREFIX}job:{later}", "format", store_module.FORMAT + 1)
-    with pytest.raises(store_module.LaterFormatError):
+    redis.hset(f"{PREFIX}job:{later}", "format", FORMAT + 1)
+    with pytest.raises(LaterFormatError):
         store.get(later)
-    with pytest.raises(store_module.LaterFormatError):
-        store.request_json(later)
-    assert store.claim(later, 0) is None
-    assert [job.id for job in store.page(JOB_KINDS, list(Status), None, 10).jobs] == [known]
+    with pytest.raises(LaterFormatError):
+        store.request(later)
+    assert [claim.job_id for claim in iter(work.claim, None)] == listed(store) == [known]
 
 
-def test_time_spent_waiting_does_not_count_toward_the_time_limit(store, submit):
-    job_id, _ = submit(3)
-    run(store, job_id, 0)
-    worked = store.claim(job_id, 1).seconds_worked
+def test_time_spent_waiting_does_not_count_toward_the_time_limit(work, submit, run):
+    run(submit(3)[0])
+    worked = work.claim().seconds_worked
     time.sleep(0.05)
-    assert store.claim(job_id, 2).seconds_worked == worked > 0
+    assert work.claim().seconds_worked == worked > 0
 
 
-def test_a_late_slice_does_not_undo_a_cancellation(store, submit):
+def test_a_late_slice_does_not_undo_a_cancellation(store, work, submit):
     job_id, request = submit()
-    store.claim(job_id, 0)
+    claim = work.claim()
     store.cancel(job_id)
-    assert store.store_part(job_id, 0, "{}") is None
-    store.succeed(job_id, "{}")
-    assert (store.get(job_id).summary.status, store.get(job_id).result_json) == ("cancelled", None)
+    assert work.store_part(claim, "{}") is None
+    work.succeed(job_id, "{}")
+    assert (store.get(job_id).summary.status, store.get(job_id).result) == ("cancelled", None)
     assert store.submit(KIND, request) == (job_id, True)
 
 
-def test_the_sweep_sends_lost_slices_again_but_not_waiting_ones(store, redis, submit):
-    job_id, _ = submit(3)
-    store.sweep(quiet_seconds=0)
-    assert len(take_messages(redis, "bulk")) == 3
-    run(store, job_id, 1)
-    store.sweep()
-    assert take_messages(redis, "bulk") == []
-    store.sweep(quiet_seconds=0)
-    assert take_messages(redis, "bulk") == [(job_id, 0), (job_id, 2)]
+def test_a_late_slice_of_an_earlier_run_does_not_end_a_later_claim(store, work, submit, run, die):
+    job_id, request = submit()
+    earlier = work.claim()
+    store.cancel(job_id)
+    store.submit(KIND, request)
+    work.claim()
+    work.release(earlier)
+    die()
+    assert run(job_id).summary.status == "succeeded"
 
 
-def test_the_sweep_finds_a_lost_slice_while_the_queue_is_never_empty(store, redis, submit):
-    (lost, _), (later, _) = submit(), submit()
-    take_messages(redis, "single")
-    waiting, _ = submit()
-    run(store, later, 0)
-    store.sweep(quiet_seconds=0)
-    assert take_messages(redis, "single") == [(waiting, 0), (lost, 0)]
+def test_there_is_a_message_whenever_a_slice_waits_and_none_piles_up(work, redis, submit):
+    submit(3)
+    for _ in range(2):
+        work.sweep()
+        assert redis.llen(MESSAGES) == 1
+        redis.delete(MESSAGES)
+    for left in (1, 1, 0):
+        work.claim()
+        assert redis.delete(MESSAGES) == left
+    work.sweep()
+    assert not redis.exists(MESSAGES)
 
 
-def test_an_ended_job_leaves_nothing_behind_after_its_retention(redis, store, submit):
+def test_what_dramatiq_keeps_of_a_dead_worker_is_dropped(work, redis):
+    redis.zadd(f"{NAMESPACE}:__heartbeats__", {"dead": 1})
+    redis.sadd(f"{NAMESPACE}:__acks__.dead.turns", "message")
+    redis.hset(f"{MESSAGES}.msgs", "message", "{}")
+    work.sweep()
+    assert redis.keys(f"{NAMESPACE}*") == []
+
+
+def test_a_record_that_was_evicted_leaves_its_turn_to_the_next(redis, work, submit):
+    (evicted, _), (other, _) = submit(3), submit()
+    redis.delete(f"{PREFIX}job:{evicted}")
+    assert [claim.job_id for claim in iter(work.claim, None)] == [other]
+    work.succeed(other, "{}")
+    assert waiting(redis) == Counter()
+
+
+def test_an_ended_job_leaves_nothing_behind_after_its_retention(redis, store, work, submit):
     (ended, _), (queued, _) = submit(), submit()
-    brief = JobStore(redis, retention_seconds=1)
-    assert run(brief, ended, 0).summary.status == "succeeded"
+    slice_runner.run_slice(Work(redis, retention_seconds=1), 3600, work.claim())
+    assert store.get(ended).summary.status == "succeeded"
     eventually(lambda: store.get(ended) is None)
-    assert [job.id for job in store.page(JOB_KINDS, list(Status), None, 10).jobs] == [queued]
-    store.sweep()
+    assert listed(store) == [queued]
+    work.sweep()
     assert not redis.keys(f"*{ended}*") + redis.keys("*succeeded")
+    assert redis.zrange(f"{PREFIX}index:caller:local", 0, -1) == [queued]
 
 
 def test_pages_hold_every_job_once_newest_first(store, submit):
-    ids = [submit()[0] for _ in range(7)]
+    ids = [submit(caller="ab"[number % 3 > 0])[0] for number in range(7)]
     for job_id in ids[::2]:
         store.cancel(job_id)
-
-    def listed(statuses, cursor=None):
-        page = store.page(JOB_KINDS, statuses, cursor, 2)
-        rest = listed(statuses, page.next_cursor) if page.next_cursor else []
-        return [job.id for job in page.jobs] + rest
-
-    assert listed(list(Status)) == ids[::-1]
-    assert listed([Status.CANCELLED]) == ids[::-2]
-    assert listed([Status.FAILED]) == []
+    assert listed(store) == ids[::-1]
+    assert listed(store, [Status.CANCELLED]) == ids[::-2]
+    assert listed(store, [Status.FAILED]) == []
+    assert listed(store, caller="a", only_own=True) == ids[::-3]
+    assert listed(store, [Status.QUEUED], caller="a", only_own=True) == [ids[3]]

@@ -8,7 +8,7 @@ from pathlib import Path
 from app.catalogue.examples.arm import ARM_VALUATION
 from app.catalogue.kinds import JOB_KINDS
 from app.jobs.connection import connect
-from app.jobs.store import FORMAT
+from app.jobs.script import FORMAT
 from tests.stored import as_seen
 from tests.support.service import Service, changed, eventually
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from app.jobs.store import FORMAT
+from app.jobs.script import FORMAT
 from app.pricing.version import MODEL_VERSION
 from tests.stored import as_seen
 from tests.support.service import Service

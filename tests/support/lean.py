@@ -4,7 +4,7 @@ from tests.support import service
 
 _FEW_KINDS = """
 import sys, types
-for area in ("desk", "portfolio", "credit", "delinquency"):
+for area in ("offers", "desk", "portfolio", "credit", "delinquency"):
     sys.modules[f"app.catalogue.kinds.{area}"] = types.SimpleNamespace(KINDS=())
 """
 

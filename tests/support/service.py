@@ -75,10 +75,10 @@ class Running:
         self._folder = tempfile.TemporaryDirectory()
         if patch := self.prelude + textwrap.dedent(patch):
             Path(self._folder.name, "sitecustomize.py").write_text(patch)
-        first = self._folder.name if patch else source
+        places = [self._folder.name] * bool(patch) + [str(source or ROOT)]
         self.process = subprocess.Popen(
             [COMMAND, *map(str, arguments)],
-            env=environment(**settings) | ({"PYTHONPATH": str(first)} if first else {}),
+            env=environment(**settings) | {"PYTHONPATH": os.pathsep.join(places)},
             cwd=source,
             stdout=self._log,
             stderr=subprocess.STDOUT,

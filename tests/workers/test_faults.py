@@ -13,7 +13,8 @@ from app.catalogue.examples.cwm import CWM
 from app.catalogue.kinds import JOB_KINDS
 from app.client import Client
 from app.jobs.connection import connect
-from app.jobs.store import PREFIX, JobStore
+from app.jobs.script import PREFIX
+from app.jobs.store import JobStore
 from app.pricing.arm.valuation import ValuationRequest, value_arm
 from tests.support.lean import Running, Service
 from tests.support.service import eventually, free_port, is_running
@@ -21,14 +22,12 @@ from tests.support.service import eventually, free_port, is_running
 SEVERAL_SLICES = 300_000
 MARKED_SEED = 666
 
-# The same timers in the same order, but shorter. The first test keeps the real ones.
+# A shorter lease. The first test keeps the real one.
 HURRIED = """
-        import functools, sys
+        import sys
         if "workers.process" in sys.orig_argv:
-            from app.jobs import store
-            from workers import actors
-            store.LEASE_SECONDS, actors._DEAD_AFTER_MS = 2, 3000
-            store.JobStore.sweep = functools.partialmethod(store.JobStore.sweep, quiet_seconds=4)
+            from app.jobs import work
+            work.LEASE_SECONDS = 3
 """
 
 
@@ -198,12 +197,14 @@ def test_200_identical_submissions_at_once_run_once(service, new_request):
     assert len(eventually(lambda: slices_done(service, job_id))) == 1
 
 
-def test_a_worker_back_from_an_outage_gives_other_versions_their_grace(redis_url, new_request):
+def test_a_worker_back_from_an_outage_gives_other_versions_their_grace(
+    redis_url, new_request, monkeypatch
+):
+    monkeypatch.setattr("app.jobs.store.MODEL_VERSION", "old")
     with connect(redis_url, 5) as redis:
         store, kind = JobStore(redis, 60), JOB_KINDS["arm-valuation"]
         job_id, _ = store.submit(kind, kind.request(**new_request()))
-        redis.hset(f"{PREFIX}job:{job_id}", mapping={"model_version": "old", "sent_at": 1})
-        redis.zadd(f"{PREFIX}active", {job_id: 1})
+        redis.hset(f"{PREFIX}job:{job_id}", "sent_at", 1)
         with Running("worker", workers=1, redis_url=redis_url, upgrade_grace_seconds=2) as worker:
             eventually(lambda: store.get(job_id).summary.error, 180)
             ready = next(line for line in worker.output.splitlines() if "is ready" in line)

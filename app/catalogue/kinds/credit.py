@@ -17,6 +17,7 @@ from app.pricing.simulation.sampling import Sample
 KINDS: tuple[Kind, ...] = (
     JobKind(
         name="default-premium",
+        part_bytes=90_000,
         summary="Price a loan's expected losses from foreclosure",
         request=DefaultRequest,
         result=DefaultPremium,

@@ -38,6 +38,7 @@ KINDS: tuple[Kind, ...] = (
         examples={"cwm-rate-sheet": examples.RATE_SHEET},
         pricer=draw_rate_sheet,
         is_heavy=sheet_is_heavy,
+        is_long=True,
         table=tables.records_in("points"),
     ),
     QuoteKind(
@@ -58,6 +59,7 @@ KINDS: tuple[Kind, ...] = (
         examples={"cwm-welfare": examples.WELFARE},
         pricer=compare_welfare,
         is_heavy=welfare_is_heavy,
+        is_long=True,
         table=tables.records_in("points"),
     ),
     JobKind(

@@ -28,6 +28,11 @@ def _curve_rows(result: dict[str, Any]) -> tables.Rows:
     return rows
 
 
+def _forecast_bytes(request: ForecastRequest) -> int:
+    positions = len(request.loans or ()) + len(request.cohorts or ())
+    return 50_000 + positions * (500 + 85 * (request.months or 0))
+
+
 KINDS: tuple[Kind, ...] = (
     JobKind(
         name="reset-response-fit",
@@ -42,6 +47,7 @@ KINDS: tuple[Kind, ...] = (
     ),
     JobKind(
         name="delinquency-forecast",
+        result_bytes=_forecast_bytes,
         summary="Forecast delinquency and loss through rate resets",
         request=ForecastRequest,
         result=Forecast,

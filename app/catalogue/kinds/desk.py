@@ -41,6 +41,7 @@ KINDS: tuple[Kind, ...] = (
         examples={"arm-sweep": examples.SWEEP},
         needs_warm_up=False,
         pricer=sweep_arm,
+        result_bytes=lambda request: 900 * len(request.points),
         part=GridPart,
         table=tables.records_in("points"),
     ),

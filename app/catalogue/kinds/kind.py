@@ -46,9 +46,16 @@ class JobKind(Kind):
     part: type[BaseModel]
     table: Table
     is_bulk: bool = False
-    """Its body may be as large as a file, and even one slice of it waits behind single loans."""
+    """Its body may be as large as a file."""
+    part_bytes: int = 25_000
+    result_bytes: Callable[[Any], int] = lambda _: 50_000
+    """About how long these are as JSON. A part's is without its share of the result."""
     long_list: str | None = None
     """The result's last field, where that is a list too long to parse at once for `table`."""
+
+    def growth_bytes(self, request: BaseModel, slices: int) -> int:
+        """What running it adds to the store at most: the result is there twice as it ends."""
+        return slices * self.part_bytes + int(2.1 * self.result_bytes(request))
 
     @property
     def takes_stored_assumptions(self) -> bool:
@@ -63,6 +70,8 @@ class QuoteKind(Kind):
 
     is_heavy: Callable[[Any], bool] = lambda _: False
     """Whether a request takes over a few milliseconds, and so must leave the event loop."""
+    is_long: bool = False
+    """Whether a heavy request can take seconds, and so must not be in the way of single quotes."""
     table: Table | None = None
     """Absent: the answer has no CSV form."""
 
@@ -72,3 +81,4 @@ class CalibrationKind(QuoteKind):
     family: ClassVar[str] = "calibrations"
 
     is_heavy: Callable[[Any], bool] = lambda _: True
+    is_long: bool = True

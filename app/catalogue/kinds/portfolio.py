@@ -6,6 +6,7 @@ from typing import Any
 from app.catalogue import tables
 from app.catalogue.examples import portfolio as examples
 from app.catalogue.kinds.kind import JobKind, Kind
+from app.pricing.portfolio.figures import usual_figures
 from app.pricing.portfolio.valuation import PortfolioPart, value_portfolio
 from app.pricing.portfolio.valuation_request import PortfolioRequest
 from app.pricing.portfolio.valuation_result import Portfolio
@@ -23,6 +24,11 @@ def loan_rows(result: dict[str, Any]) -> tables.Rows:
         header.append("warnings")
         loans = itertools.chain([next(loans) | {"warnings": " | ".join(warnings)}], loans)
     return tables.rows_under(header, loans)
+
+
+def _result_bytes(request: PortfolioRequest) -> int:
+    figures = request.figures or usual_figures(request, request.has_workout)
+    return 100_000 + len(request.loans) * (100 + 80 * len(figures))
 
 
 def _load_every_rule() -> None:
@@ -48,6 +54,8 @@ KINDS: tuple[Kind, ...] = (
         table=loan_rows,
         load_other_kernels=_load_every_rule,
         is_bulk=True,
+        part_bytes=60_000,
+        result_bytes=_result_bytes,
         long_list="loans",
     ),
 )

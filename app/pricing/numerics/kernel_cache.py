@@ -11,7 +11,14 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import (
+    CompileResultCacheImpl,
+    FunctionCache,
+    IndexDataCacheFile,
+    InTreeCacheLocator,
+    UserProvidedCacheLocator,
+    UserWideCacheLocator,
+)
 
 _PRICING = Path(__file__).parents[1]
 
@@ -30,8 +37,9 @@ def _source_digest() -> str:
 class _NamedByContent(IndexDataCacheFile):  # type: ignore[misc]
     """No index: a file's name says which source, signature and processor it is for."""
 
-    def __init__(self, folder: str, function_name: str) -> None:
-        super().__init__(folder, function_name, source_stamp=None)
+    def __init__(self, folders: list[Path], function_name: str) -> None:
+        super().__init__(folders[0], function_name, source_stamp=None)
+        self._folders = folders
         self._function = function_name.partition("-")[0]  # Without its line, which may change.
         self._prefix = f"{function_name}.{_source_digest()}."
 
@@ -39,19 +47,43 @@ class _NamedByContent(IndexDataCacheFile):  # type: ignore[misc]
         return f"{self._prefix}{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}.nbc"
 
     def load(self, key: Any) -> Any:
-        with suppress(OSError):
-            return self._load_data(self._name(key))
+        for folder in self._folders:
+            with suppress(OSError):
+                return self._load_data(folder / self._name(key))
+        return None
 
     def save(self, key: Any, data: Any) -> None:
-        for file in Path(self._cache_path).glob(f"{self._function}-*.nb[ci]"):
-            if _source_digest() not in file.name:
-                file.unlink(missing_ok=True)
-        self._save_data(self._name(key), data)
+        """In the first folder that takes it. If none does, the next start compiles again."""
+        for folder in self._folders:
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                for file in folder.glob(f"{self._function}-*.nb[ci]"):
+                    if _source_digest() not in file.name:
+                        file.unlink(missing_ok=True)
+                self._save_data(folder / self._name(key), data)
+                return
+
+
+class _EvenIfReadOnly(InTreeCacheLocator):  # type: ignore[misc]
+    def ensure_cache_path(self) -> None:
+        """numba's refuses a folder that it cannot write to, even to read it."""
+
+
+class _Implementation(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_EvenIfReadOnly,)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _Implementation
 
 
 def cache_on_disk(dispatcher: Any) -> None:
     """A kernel from outside the pricing code is not cached, as nothing watches its source."""
-    if not Path(dispatcher.py_func.__code__.co_filename).is_relative_to(_PRICING):
+    function = dispatcher.py_func
+    if not Path(source := function.__code__.co_filename).is_relative_to(_PRICING):
         return
-    kept = dispatcher._cache = FunctionCache(dispatcher.py_func)
-    kept._cache_file = _NamedByContent(kept.cache_path, kept._impl.filename_base)
+    first = UserProvidedCacheLocator if numba.config.CACHE_DIR else InTreeCacheLocator
+    places = (locator(function, source) for locator in (first, UserWideCacheLocator))
+    folders = [Path(place.get_cache_path()).absolute() for place in places]
+    kept = dispatcher._cache = _Cache(function)
+    kept._cache_file = _NamedByContent(folders, kept._impl.filename_base)

@@ -86,3 +86,30 @@ def test_warming_up_leaves_nothing_for_a_request_to_compile():
         assert compiled.buffer == []
     """
     subprocess.run([sys.executable, "-c", textwrap.dedent(program)], cwd=ROOT, check=True)
+
+
+def test_kernels_are_read_from_a_folder_that_takes_no_writes_and_need_none(tmp_path):
+    """Root may write anywhere, so the refusal is planted."""
+    program = """
+        import builtins, errno, os, sys, tempfile
+        from app.pricing.numerics import compiled
+        def refuse(*_, **__):
+            raise OSError(errno.EROFS, "Read-only file system")
+        if sys.argv[1] == "read-only":
+            os.mkdir = os.replace = os.unlink = tempfile.TemporaryFile = refuse
+            opened = builtins.open
+            builtins.open = lambda f, m="r", **k: (refuse if "w" in m else opened)(f, m, **k)
+        from app.pricing.markets.house_prices import HousePriceModel, _values
+        import numpy as np
+        levels = np.zeros((3, 128), np.float32)
+        home = HousePriceModel().values(levels, levels, np.zeros((2, 128)))
+        print(home.shape, len(_values.stats.cache_hits))
+    """
+
+    def printed(mode):
+        folders = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels"), "XDG_CACHE_HOME": str(tmp_path)}
+        command = [sys.executable, "-Bc", textwrap.dedent(program), mode]
+        return subprocess.check_output(command, env=os.environ | folders, text=True).strip()
+
+    modes = "read-only", "writable", "read-only"
+    assert list(map(printed, modes)) == ["(3, 128) 0", "(3, 128) 0", "(3, 128) 1"]

@@ -1,0 +1,106 @@
+"""Who is calling, and what they may do."""
+
+import logging
+import re
+import time
+from dataclasses import dataclass, field
+
+from app.jobs.admission import LOCAL_CALLER, UNLIMITED, Admission
+from app.keys import Limits, Role, digest_of, read_keys
+from app.settings import Settings, StartupError
+
+_RELOAD_SECONDS = 1
+_SHARES = {"max_queued_jobs", "max_heavy_requests", "max_requests_per_minute"}
+
+# All that a broker may ask for. Of a job, it must also be their own.
+_FOR_BROKERS = re.compile(
+    r"POST /v1/(quotes/[^/]+|jobs/offers)"
+    r"|GET /v1/(assumptions|status|jobs|jobs/[^/]+(/result\.csv)?)"
+    r"|DELETE /v1/jobs/[^/]+"
+)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Caller:
+    name: str
+    role: Role
+    settings: Settings
+    """With the caller's own limits in place of the service's."""
+    limits: Limits = field(default_factory=Limits)
+
+    @property
+    def is_lender(self) -> bool:
+        return self.role == "lender"
+
+    def may(self, method: str, path: str) -> bool:
+        return self.is_lender or bool(_FOR_BROKERS.fullmatch(f"{method} {path}"))
+
+    @property
+    def admission(self) -> Admission:
+        own = self.limits.max_queued_jobs or UNLIMITED
+        return Admission(
+            self.name, self.settings.max_queued_jobs, own, self.settings.max_job_slices
+        )
+
+
+class Callers:
+    """The keys file is read again when it changes, so a key is added or revoked with no restart."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._local = None if settings.has_keys else Caller(LOCAL_CALLER, "lender", settings)
+        self._by_digest = self._read()
+        self._read_at, self._fault = time.monotonic(), ""
+        self._stamp: object = None
+        self._allowances: dict[str, tuple[float, float]] = {}
+
+    def identify(self, authorization: bytes) -> Caller | None:
+        """A key is looked up by its hash, so the time taken tells nothing of any key."""
+        if self._local:
+            return self._local
+        self._reload()
+        scheme, _, key = authorization.partition(b" ")
+        return self._by_digest.get(digest_of(key.strip())) if scheme.lower() == b"bearer" else None
+
+    def seconds_to_wait(self, caller: Caller) -> float:
+        """0 counts a request against the caller's allowance, which a minute refills."""
+        if not (most := caller.limits.max_requests_per_minute):
+            return 0
+        now = time.monotonic()
+        left, counted_at = self._allowances.get(caller.name, (most, now))
+        left = min(left + (now - counted_at) * most / 60, most)
+        self._allowances[caller.name] = left - (left >= 1), now
+        return max(1 - left, 0) * 60 / most
+
+    def _read(self) -> dict[str, Caller]:
+        settings, callers = self._settings, {}
+        for secret in settings.api_keys:
+            digest = digest_of(secret.get_secret_value().encode())
+            callers[digest] = Caller(f"key-{digest[:6]}", "lender", settings)
+        for key in read_keys(settings.keys_file) if settings.keys_file else ():
+            own = key.model_dump(include=Limits.model_fields.keys() - _SHARES, exclude_none=True)
+            caller = Caller(key.name, key.role, settings.model_copy(update=own), key)
+            callers[key.sha256.lower()] = caller
+        return callers
+
+    def _reload(self) -> None:
+        file = self._settings.keys_file
+        if not file or time.monotonic() - self._read_at < _RELOAD_SECONDS:
+            return
+        self._read_at = time.monotonic()
+        try:
+            status = file.stat()
+            if (stamp := (status.st_ino, status.st_size, status.st_mtime_ns)) != self._stamp:
+                self._by_digest, self._stamp, self._fault = self._read(), stamp, ""
+        except (OSError, StartupError) as error:
+            if str(error) != self._fault:
+                log.error("The keys that were last read stay in force. %s", error)
+            self._fault = str(error)
+
+    @property
+    def fault(self) -> str:
+        """Why the file cannot be read just now, if it cannot."""
+        self._reload()
+        return self._fault

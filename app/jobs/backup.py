@@ -1,0 +1,158 @@
+"""Stored sets and jobs as gzipped JSON lines. It needs none of the rights that a dump does, so it
+works on a managed Redis, and between any two servers."""
+
+import gzip
+import json
+import os
+import time
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+from pathlib import Path
+from typing import Any, cast
+
+from pydantic import ValidationError
+from redis import Redis
+
+from app.catalogue.kinds import JOB_KINDS
+from app.jobs.admission import LOCAL_CALLER, Admission, wait_until_logged
+from app.jobs.assumption_sets import NAMES_KEY, set_key
+from app.jobs.long_texts import LongTexts, TextGoneError
+from app.jobs.records import SetUse, Status
+from app.jobs.script import PREFIX, callers_index_key, index_key, record_key
+from app.jobs.store import JobStore
+from app.pricing.version import MODEL_VERSION
+from app.private_files import privately
+
+_FORMAT = 1
+_TEXTS = ("request", "result")
+_UNFINISHED = "The job had not ended when the backup was made. Submit it again."
+
+Entry = dict[str, Any]
+
+
+class BackupError(Exception):
+    """The message is meant for the operator."""
+
+
+def back_up(redis: Redis, file: Path) -> Counter[str]:
+    """Counts what it wrote. The file appears only once it is whole."""
+    partial, counts = file.with_name(f"{file.name}.partial"), Counter[str]()
+    try:
+        with open(partial, "wb", opener=privately) as raw:
+            with gzip.open(raw, "wt", 3, encoding="utf-8") as lines:
+                print(json.dumps({"mortgage_pricer_backup": _FORMAT}), file=lines)
+                for entry in _entries(redis):
+                    print(json.dumps(entry), file=lines)
+                    counts[entry["type"]] += 1
+            raw.flush()
+            os.fsync(raw.fileno())
+        partial.replace(file)
+    except OSError as error:
+        raise BackupError(f"Cannot write {file}: {error.strerror}.") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+    return counts
+
+
+def _entries(redis: Redis) -> Iterator[Entry]:
+    for name in sorted(map(str, redis.smembers(NAMES_KEY))):
+        yield {"type": "set", "name": name, "versions": redis.lrange(set_key(name), 0, -1)}
+    at_once = redis.pipeline()  # So that a job that changes its status is not missed.
+    for kind, status in product(JOB_KINDS, Status):
+        at_once.zrange(index_key(kind, status), 0, -1)
+    for job_id in (job_id for ids in at_once.execute() for job_id in ids):
+        record = cast(Entry, redis.hgetall(record_key(job_id)))
+        left_ms = redis.pttl(record_key(job_id))
+        with suppress(TextGoneError):  # It has just expired.
+            texts = _texts(redis, job_id, record)
+            expires_at = None if left_ms < 0 else time.time() + left_ms / 1000
+            yield {"type": "job", "id": job_id, "record": record | texts, "expires_at": expires_at}
+
+
+def _texts(redis: Redis, job_id: str, record: Entry) -> Entry:
+    found = {n: LongTexts(redis).find(record[n], n, job_id) for n in _TEXTS if n in record}
+    if not found or None in found.values():
+        raise TextGoneError
+    return {name: text.whole() for name, text in found.items() if text}
+
+
+def restore(redis: Redis, file: Path, retention_seconds: int) -> Counter[str]:
+    """Adds what the server lacks, and changes nothing that it has. It is safe to repeat."""
+    for entry in _read(file):  # To its end, so that a damaged file changes nothing.
+        if entry["type"] == "set":
+            _missing_versions(redis, entry)
+    counts = Counter[str]()
+    for entry in _read(file):
+        if entry["type"] == "set":
+            if missing := _missing_versions(redis, entry):
+                together = redis.pipeline()
+                together.rpush(set_key(entry["name"]), *missing)
+                together.sadd(NAMES_KEY, entry["name"])
+                together.execute()
+            counts["set"] += bool(missing)
+        else:
+            counts["job"] += _restore_job(redis, entry, retention_seconds)
+    wait_until_logged(redis)
+    return counts
+
+
+def _read(file: Path) -> Iterator[Entry]:
+    try:
+        with gzip.open(file, "rt", encoding="utf-8") as lines:
+            if json.loads(lines.readline())["mortgage_pricer_backup"] > _FORMAT:
+                raise BackupError(f"A later release wrote {file}. Restore it with that.")
+            yield from map(json.loads, lines)
+    except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, KeyError, TypeError) as error:
+        raise BackupError(f"{file} is not a whole backup, so nothing is restored.") from error
+    except OSError as error:
+        raise BackupError(f"Cannot read {file}: {error.strerror}.") from error
+
+
+def _missing_versions(redis: Redis, entry: Entry) -> list[str]:
+    held = redis.lrange(set_key(entry["name"]), 0, -1)
+    if any(ours != theirs for ours, theirs in zip(held, entry["versions"], strict=False)):
+        raise BackupError(
+            f"The set {entry['name']} has other versions here than in the backup, so nothing is"
+            " restored. Restore to an empty server."
+        )
+    return list(entry["versions"][len(held) :])
+
+
+def _restore_job(redis: Redis, entry: Entry, retention_seconds: int) -> bool:
+    job_id, record = entry["id"], dict(entry["record"])
+    seconds = int((entry["expires_at"] or time.time() + retention_seconds) - time.time())
+    if seconds <= 0 or redis.exists(record_key(job_id)):
+        return False
+    if is_unfinished := not Status(record["status"]).has_ended:
+        now = int(time.time() * 1e6)
+        record |= {"status": Status.FAILED, "error": _UNFINISHED, "finished_at": now}
+    together: Any = redis.pipeline()
+    for name in record.keys() & _TEXTS:
+        record[name], staged = LongTexts(redis).stage(record[name])
+        if staged:
+            together.rename(staged, key := f"{PREFIX}{name}:{job_id}").expire(key, seconds)
+    together.hset(record_key(job_id), mapping=record).expire(record_key(job_id), seconds)
+    callers = record.get("callers", "").split()
+    for key in (index_key(record["kind"], record["status"]), *map(callers_index_key, callers)):
+        together.zadd(key, {job_id: record["created_at"]})
+    for caller in callers:
+        together.sadd(PREFIX + "callers", caller)
+    together.execute()
+    if is_unfinished and record["model_version"] == MODEL_VERSION:
+        _run_again(JobStore(redis, retention_seconds), entry["record"])
+    return True
+
+
+def _run_again(store: JobStore, record: Entry) -> None:
+    wanting = (
+        name for name in record.get("callers", "").split() if f"withdrawn:{name}" not in record
+    )
+    kind, caller = JOB_KINDS[record["kind"]], next(wanting, LOCAL_CALLER)
+    named = record.get(f"caller:{caller}")
+    with suppress(ValidationError):  # It stays failed, and says to submit it again.
+        request = kind.request.model_validate_json(record["request"])
+        store.submit(kind, request, named and SetUse.model_validate_json(named), Admission(caller))

@@ -1,0 +1,107 @@
+"""The file of named keys. It holds only their hashes."""
+
+import hashlib
+import json
+import secrets
+import tomllib
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from app.private_files import privately
+from app.settings import StartupError
+
+Role = Literal["lender", "broker"]
+Limit = Annotated[int, Field(ge=1, le=10**12, strict=True)] | None
+
+
+class Limits(BaseModel):
+    """Each replaces the setting of its name, except where it says otherwise."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    max_body_bytes: Limit = None
+    max_bulk_body_bytes: Limit = None
+    max_file_bytes: Limit = None
+    max_paths: Limit = None
+    max_grid_points: Limit = None
+    max_job_slices: Limit = None
+    max_queued_jobs: Limit = None
+    """This and the next are a share of the service's own."""
+    max_heavy_requests: Limit = None
+    max_requests_per_minute: Limit = None
+
+
+class NamedKey(Limits):
+    name: Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}$")]
+    """Keys of one name are one caller, as during a rotation."""
+    role: Role
+    sha256: Annotated[str, Field(pattern="^[0-9a-fA-F]{64}$")]
+
+
+class _KeyFile(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    key: list[NamedKey] = []
+
+
+def digest_of(key: bytes) -> str:
+    """A key that `new_key` made is too long to guess, so a slow hash would add nothing."""
+    return hashlib.sha256(key).hexdigest()
+
+
+def read_keys(file: Path) -> list[NamedKey]:
+    try:
+        keys = _KeyFile(**tomllib.loads(_text_of(file))).key
+    except OSError as error:
+        raise StartupError(f"Cannot read the keys in {file}: {error.strerror}.") from error
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise StartupError(f"{file} is not TOML: {error}.") from error
+    except ValidationError as error:
+        raise StartupError(f"{file}: {_first_fault(error)}") from None
+    _check_agreement(keys, file)
+    return keys
+
+
+def new_key(file: Path, name: str, role: str, limits: dict[str, int]) -> str:
+    """Adds its hash to the file, which is made if need be."""
+    key = f"mp_{secrets.token_urlsafe(32)}"
+    fields = {**limits, "name": name, "role": role, "sha256": digest_of(key.encode())}
+    try:
+        named = NamedKey.model_validate(fields)
+    except ValidationError as error:
+        raise StartupError(_first_fault(error)) from None
+    _check_agreement([*(read_keys(file) if file.exists() else ()), named], file)
+    lines = [
+        f"{field} = {json.dumps(fields[field])}" for field in ("name", "role", "sha256", *limits)
+    ]
+    try:
+        encoding = json.detect_encoding(file.read_bytes()) if file.exists() else "utf-8"
+        with open(file, "a", encoding=encoding, opener=privately) as opened:
+            opened.write("\n".join(["\n[[key]]", *lines, ""]))
+    except OSError as error:
+        raise StartupError(f"Cannot write to {file}: {error.strerror}.") from error
+    return key
+
+
+def _text_of(file: Path) -> str:
+    content = file.read_bytes()
+    return content.decode(json.detect_encoding(content))
+
+
+def _check_agreement(keys: list[NamedKey], file: Path) -> None:
+    roles, digests = dict[str, str](), dict[str, str]()
+    for key in keys:
+        if roles.setdefault(key.name, key.role) != key.role:
+            raise StartupError(f"{file}: {key.name} cannot have two roles.")
+        if digests.setdefault(key.sha256.lower(), key.name) != key.name:
+            raise StartupError(f"{file}: {key.name} has the key of another caller.")
+
+
+def _first_fault(error: ValidationError) -> str:
+    first = error.errors()[0]
+    place = " ".join(str(part + 1 if isinstance(part, int) else part) for part in first["loc"])
+    if first["type"] == "extra_forbidden":
+        return f"{place}: is not one of {', '.join(NamedKey.model_fields)}"
+    return f"{place}: {first['msg']}"

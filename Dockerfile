@@ -14,6 +14,7 @@ RUN pip install --require-hashes -r requirements.txt
 COPY pyproject.toml README.md LICENSE ./
 COPY app app
 COPY workers workers
+COPY client client
 RUN pip install --no-deps .
 
 USER 10001

@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
 	--generate-hashes --no-header
 
-.PHONY: install run test lint bench soak fuzz reproduce openapi pin
+.PHONY: install run test lint lint-scripts bench soak fuzz reproduce openapi pin
 
 install: .venv/dev-installed
 
@@ -23,6 +23,11 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# It needs Node.js 18 or later.
+lint-scripts: node_modules/installed
+	node_modules/.bin/eslint app/web/static
+	node tests/typescript/check.mjs
+
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -35,9 +40,10 @@ fuzz: install
 reproduce: install
 	$(BIN)/python -m reproduce
 
-openapi: .venv/installed
+openapi: install
 	$(BIN)/mortgage-pricer openapi > openapi/openapi.json
 	$(BIN)/mortgage-pricer examples examples
+	$(BIN)/python client/generate.py
 
 pin:
 	$(COMPILE) -o requirements.txt
@@ -50,6 +56,10 @@ pin:
 	$(PIP) --require-hashes -r requirements.txt
 	$(PIP) --no-deps --editable .
 	$(BIN)/python -m compileall -q app workers
+	@touch $@
+
+node_modules/installed: package.json
+	npm install --no-package-lock --no-audit --no-fund --ignore-scripts
 	@touch $@
 
 .venv/dev-installed: .venv/installed requirements-dev.txt

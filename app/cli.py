@@ -10,10 +10,12 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import metadata
 from pathlib import Path
 from socket import socket
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, Literal, NoReturn
+from typing import Annotated, Any, BinaryIO, Literal, NoReturn
 
+import httpx
 import typer
 from redis import RedisError
 
@@ -21,15 +23,15 @@ from app.api.listener import listen, url_of
 from app.jobs.connection import connect
 from app.jobs.rights import lacking_rights
 from app.logs import configure_logging
+from app.pricing.version import MODEL_VERSION
 from app.settings import DEFAULT_URL, ENV_PREFIX, Settings, StartupError
 from app.terminal import operator_commands
 from app.terminal.options import DataDir, RedisUrl, fail, settings_from
+from mortgage_pricer_client import Client, ClientError
+from mortgage_pricer_client.kinds import NAMES
 from workers.append_only_file import purging
 from workers.embedded import embedded_redis
 from workers.supervisor import running_workers
-
-if TYPE_CHECKING:
-    from app.client import Client
 
 cli = typer.Typer(
     help="Prices adjustable-rate and Continuous Workout mortgages.",
@@ -55,8 +57,36 @@ ImportOptions = Annotated[
     list[str] | None, typer.Option(help="A parameter of its import, as name=value. May repeat.")
 ]
 
+KindName = Annotated[str, typer.Argument(help="One of those below.")]
+Local = Annotated[bool, typer.Option("--local", help="Work it out here, with no service.")]
+
+_NO_SERVICE = (
+    "\nStart one with `mortgage-pricer serve`, or give its --url. "
+    "`quote` and `submit` can do without: add --local."
+)
 _SOME_NOT_PRICED = 3
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def _kinds_of(*families: str) -> str:
+    return f"Kinds: {', '.join(name for family in families for name in NAMES[family])}."
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(
+            f"mortgage-pricer {metadata.version('mortgage-pricer')}, model version {MODEL_VERSION}"
+        )
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print it.")
+    ] = False,
+) -> None:
+    pass
 
 
 @cli.command()
@@ -125,32 +155,49 @@ def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
             time.sleep(1)
 
 
-@cli.command()
-def quote(kind: str, file: RequestFile, url: Url = DEFAULT_URL, as_json: AsJson = False) -> None:
-    """Ask a running service for a quote or calibration, such as: quote cwm examples/cwm.json"""
+@cli.command(epilog=_kinds_of("quotes", "calibrations"))
+def quote(
+    kind: KindName,
+    file: RequestFile,
+    url: Url = DEFAULT_URL,
+    as_json: AsJson = False,
+    local: Local = False,
+) -> None:
+    """Get a quote or a calibration, such as: quote cwm examples/cwm.json"""
     from app.terminal.display import show
 
+    family = "calibrations" if kind in NAMES["calibrations"] else "quotes"
     with _client(url) as client:
-        answer = _quote_or_calibration(client, kind, file.read())
+        ask = client.calibrate if family == "calibrations" else client.quote
+        answer = _locally(family, kind, file.read()) if local else ask(kind, file.read())
     if as_json:
         print(json.dumps(answer, indent=2))
     else:
         show(kind, answer)
 
 
-@cli.command()
+@cli.command(epilog=_kinds_of("jobs"))
 def submit(
-    kind: str,
+    kind: KindName,
     file: RequestFile,
     url: Url = DEFAULT_URL,
     as_json: AsJson = False,
     wait: Annotated[bool, typer.Option(help="Wait for the result.")] = True,
+    label: Annotated[str | None, typer.Option(help="To know the job by.")] = None,
+    local: Local = False,
 ) -> None:
-    """Run a job on a running service, such as: submit arm-valuation examples/arm-valuation.json"""
+    """Run a job, such as: submit arm-valuation examples/arm-valuation.json"""
     from app.terminal.display import progress_bar, show
 
     with _client(url) as client:
-        job = client.submit(kind, file.read(), wait_seconds=1 if wait else 0)
+        if local:
+            result = _locally("jobs", kind, file.read())
+            if as_json:
+                print(json.dumps({"kind": kind, "status": "succeeded", "result": result}, indent=2))
+            else:
+                show(kind, result)
+            return
+        job = client.submit(kind, file.read(), 1 if wait else 0, label)
         if wait:
             with progress_bar() as report:
                 job = client.wait(job, report)
@@ -372,14 +419,13 @@ def _until_stopped() -> Iterator[ExitStack]:
 
 
 @contextmanager
-def _client(url: str) -> Iterator["Client"]:
-    from app.client import Client, ClientError
-
+def _client(url: str) -> Iterator[Client]:
     try:
         with Client(url, api_key=os.environ.get(ENV_PREFIX + "API_KEY")) as client:
             yield client
     except ClientError as error:
-        fail(str(error))
+        is_refused = isinstance(error.__cause__, httpx.ConnectError)
+        fail(f"{error}{_NO_SERVICE * is_refused}")
 
 
 def _file_or_set(context: typer.Context, given: str | None) -> BinaryIO | str | None:
@@ -392,18 +438,11 @@ def _file_or_set(context: typer.Context, given: str | None) -> BinaryIO | str | 
         raise typer.BadParameter(f"{given}: {error.strerror}", param_hint="--assumptions") from None
 
 
-def _quote_or_calibration(client: "Client", kind: str, body: bytes) -> dict[str, Any]:
-    from app.client import ServiceError
+def _locally(family: str, kind: str, body: bytes) -> dict[str, Any]:
+    from app.catalogue.kinds import KINDS
+    from app.terminal.local_run import run_locally
 
-    refusals = []
-    for ask in (client.quote, client.calibrate):
-        try:
-            return ask(kind, body)
-        except ServiceError as error:
-            if error.problem.status != 404:
-                raise
-            refusals.append(error)
-    raise refusals[0]
+    return run_locally({name: KINDS[name] for name in NAMES[family]}, kind, body)
 
 
 def main() -> None:

@@ -1,3 +1,6 @@
+import pytest
+
+from app.catalogue.figures import written
 from app.terminal.any_result import Section, sections
 from app.terminal.display import show
 
@@ -11,15 +14,31 @@ def test_single_values_come_first_and_each_list_of_records_is_a_table():
         "converged": False,
     }
     singles = [
-        ["total.price", "100.41 ± 0.007"],
+        ["total.price", "100.410 ± 0.007"],
         ["total.balance", "1,234.50"],
         ["converged", "no"],
     ]
-    rows = [["0.01", "100.41 ± 0.007", ""], ["", "", "no"]]
+    rows = [["1%", "100.410 ± 0.007", ""], ["", "", "no"]]
     assert list(sections(result)) == [
         Section("", [], singles),
         Section("points", ["terms.cap", "price", "error"], rows),
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "text"),
+    [
+        ("initial_rate", {"value": 0.0571316, "std_error": 0.0000132}, "5.713% ± 0.001"),
+        ("par_rate", {"value": 0.0571316, "std_error": 0.0000042}, "5.7132% ± 0.0004"),
+        ("lifetime_cap_option", {"value": -1e-12, "std_error": 0}, "0.00 ± 0.00"),
+        ("cap_insurance_fee_bp", {"value": 31.68, "std_error": 0.47}, "31.68 ± 0.47"),
+        ("parts.servicing_fee", 0.0025, "0.25%"),
+        ("rate", 0.12875, "12.875%"),
+        ("balance", 1234567.891, "1,234,567.89"),
+    ],
+)
+def test_a_figure_is_written_as_people_write_it(name, value, text):
+    assert written(name, value) == text
 
 
 def test_records_within_records_get_tables_of_their_own():

@@ -4,6 +4,8 @@ import pytest
 
 from app.catalogue.examples.arm import ARM_VALUATION
 from app.catalogue.examples.cwm import CWM
+from app.catalogue.kinds import KINDS
+from app.pricing.version import MODEL_VERSION
 from tests.support.service import ROOT, changed, environment, free_port, run_command
 
 
@@ -27,7 +29,7 @@ def test_an_arm_quote_prints_its_payment_levels(call):
 def test_submit_waits_and_prints_a_table_or_json(call, service):
     result = service.result(ARM_VALUATION)
     words = "submit", "arm-valuation", "examples/arm-valuation.json"
-    assert f"{result['price']['value']:.4f}" in call(*words).stdout
+    assert f"{result['price']['value']:.3f} ± 0.00" in call(*words).stdout
     assert json.loads(call(*words, "--json").stdout)["result"] == result
 
 
@@ -42,6 +44,35 @@ def test_an_absent_service_is_named(call):
     finished = call("quote", "cwm", "examples/cwm.json", "--url", url)
     assert finished.returncode == 1
     assert finished.stderr.startswith(f"No answer from {url}")
+    assert "mortgage-pricer serve" in finished.stderr
+
+
+def test_the_version_and_the_kinds_need_no_service():
+    assert f"model version {MODEL_VERSION}" in run_command("--version").stdout
+    helps = " ".join(run_command(each, "--help").stdout for each in ("quote", "submit"))
+    assert [name for name in KINDS if name not in helps] == []
+
+
+def test_local_gives_what_the_service_does(service):
+    def local(command, kind, request, *more):
+        url = f"http://127.0.0.1:{free_port()}"
+        return run_command(
+            command, kind, "-", "--local", "--url", url, *more, input=json.dumps(request)
+        )
+
+    assert json.loads(local("quote", "cwm", CWM, "--json").stdout) == service.quote(CWM, "cwm")
+    loan = {"principal": 1, "fixed_months": 360}
+    request = {"assumptions": "sample", "loan": loan, "solve_for": "initial_rate", "label": "A"}
+    result = service.result(request, "arm-solve")
+    assert json.loads(local("submit", "arm-solve", request, "--json").stdout)["result"] == result
+    rate = result["solutions"][0]["solution"]["value"]
+    assert f"{rate:.3%} ± 0.00" in local("submit", "arm-solve", request).stdout
+    for fault, said in (
+        ({"sprad": 0}, "did you mean spread"),
+        ({"assumptions": "a"}, "Drop --local"),
+    ):
+        finished = local("submit", "arm-solve", request | fault)
+        assert (finished.returncode, said in finished.stderr) == (1, True)
 
 
 def test_quote_also_calibrates_and_names_an_unknown_kind(call):

@@ -9,6 +9,7 @@ from redis import RedisError
 
 from app.catalogue.kinds import JOB_KINDS
 from app.catalogue.kinds.kind import JobKind
+from app.catalogue.tables import parsed
 from app.jobs.connection import code_of
 from app.jobs.work import Claim, Work
 from app.logs import with_fields
@@ -77,13 +78,13 @@ def _run_share(
     if (
         claim.slices == 1 and pricer.slice_count(request, [part]) == 1
     ):  # No one else needs the part.
-        work.succeed(claim.job_id, pricer.merge(request, [part]).model_dump_json())
+        _succeed(work, kind, claim, pricer.merge(request, [part]).model_dump_json())
     elif parts := _parts(kind, work.store_part(claim, part.model_dump_json())):
         needed = pricer.slice_count(request, parts)
         if needed > len(parts):
             work.extend(claim.job_id, len(parts), needed, kind.is_bulk)
         else:
-            work.succeed(claim.job_id, pricer.merge(request, parts).model_dump_json())
+            _succeed(work, kind, claim, pricer.merge(request, parts).model_dump_json())
 
 
 def _run_batch(
@@ -95,7 +96,12 @@ def _run_batch(
         if further := list(pricer.further_batches(parts)):
             work.extend(claim.job_id, len(parts), len(parts) + len(further), kind.is_bulk, further)
         else:
-            work.succeed(claim.job_id, pricer.merge_json(parts))
+            _succeed(work, kind, claim, pricer.merge_json(parts))
+
+
+def _succeed(work: Work, kind: JobKind, claim: Claim, result_json: str) -> None:
+    pieces = (result_json[at : at + 2**20] for at in range(0, len(result_json), 2**20))
+    work.succeed(claim.job_id, result_json, kind.headline(parsed(pieces, kind.long_list)))
 
 
 def _parts(kind: JobKind, stored: list[str] | None) -> list[BaseModel]:

@@ -30,7 +30,7 @@ async def record_job(http: Request, job: StoredJob, is_submission: bool = False)
     if not http.app.state.audit or not (is_submission or (has_ended and not job.is_audited)):
         return
     store: JobStore = http.app.state.store
-    told = job.summary.model_dump(mode="json", include={"status", "error", "assumptions"})
+    told = job.summary.model_dump(mode="json", include={"status", "error", "assumptions", "label"})
     about = _about(http, job.summary.kind, job.summary.model_version)
     about |= {"job_id": job.summary.id, **told}
     # Copied first, so that the log's writer never waits for Redis.

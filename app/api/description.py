@@ -9,6 +9,7 @@ from fastapi import FastAPI, Request, Response
 from starlette.routing import Route
 
 from app.api.access import GUARDED_PREFIX
+from app.api.jobs import Beside
 from app.api.problems import documented
 from app.catalogue.kinds import JOB_KINDS
 from app.jobs.records import SET_NAME
@@ -30,7 +31,9 @@ def describe(app: FastAPI) -> dict[str, Any]:
     components = description["components"]
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
     components["schemas"].update(problem.pop("$defs"), Problem=problem)
+    beside = Beside.model_json_schema(ref_template="#/components/schemas/{model}")["properties"]
     for kind in JOB_KINDS.values():
+        components["schemas"][kind.request.__name__]["properties"] |= beside
         if kind.takes_stored_assumptions:
             _offer_stored_sets(components["schemas"][kind.request.__name__])
     about = "Needed when the service is given API keys."

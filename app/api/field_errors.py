@@ -1,16 +1,14 @@
 """Turns pydantic's errors into ones that name the field and the mend."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from app.pricing.errors import fault_in
+from app.pricing.errors import fault_in, printable, suggestion
 from app.problem import FieldError
 
 MAX_ERRORS = 50
-_MAX_NAME_LENGTH = 80
 
 _MESSAGES = {
     "finite_number": "must be a finite number",
@@ -23,17 +21,6 @@ Models = list[type[BaseModel]]
 
 def explain(errors: Sequence[Mapping[str, Any]], body_type: Any) -> list[FieldError]:
     return [_explain(error, body_type) for error in errors[:MAX_ERRORS]]
-
-
-def printable(name: object) -> str:
-    """A caller's own text, made short and safe to repeat."""
-    return ascii(str(name)[:_MAX_NAME_LENGTH])[1:-1]
-
-
-def suggestion(name: str, known: Iterable[str]) -> str:
-    names = list(known)
-    nearest = get_close_matches(name[:_MAX_NAME_LENGTH].lower(), names, n=1)
-    return f"did you mean {nearest[0]}?" if nearest else f"use one of {', '.join(names)}"
 
 
 def _explain(error: Mapping[str, Any], body_type: Any) -> FieldError:

@@ -11,7 +11,6 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
-from app.api.field_errors import printable, suggestion
 from app.api.heavy_work import HeavyWork
 from app.api.kind_routes import refuse_other_kinds
 from app.api.problems import MEDIA_TYPE, ApiError, documented, unprocessable
@@ -19,6 +18,7 @@ from app.imports.kinds import IMPORT_KINDS, ImportKind
 from app.imports.options import Options
 from app.imports.process import is_quick, read_in_child
 from app.imports.report import FileTooLarge, UnreadableFile
+from app.pricing.errors import printable, suggestion
 from app.problem import FieldError, Problem
 
 _FORM = "multipart/form-data"

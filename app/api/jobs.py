@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Header, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field, create_model
 
 from app.api.auditing import record_job
 from app.api.csv_response import CsvResponse, csv_download
@@ -23,9 +23,9 @@ from app.catalogue.kinds import JOB_KINDS
 from app.catalogue.kinds.kind import JobKind
 from app.catalogue.tables import Rows, record_rows
 from app.jobs.long_texts import StoredText
-from app.jobs.records import Job, JobPage, SetUse, Status
+from app.jobs.records import Job, JobPage, JobSummary, Source, Status, Submission
 from app.jobs.script import LaterFormatError
-from app.pricing.fields import Frozen
+from app.pricing.fields import Frozen, Textual
 from app.pricing.portfolio.valuation_request import FailedLoan
 from app.pricing.portfolio.valuation_result import LoanValue
 
@@ -37,16 +37,38 @@ Prefer = Annotated[
 IncludeLoans = Annotated[
     bool, Query(description="False empties a portfolio's `loans`. /v1/jobs/{id}/loans pages them.")
 ]
+_LONGEST_LABEL = 200
+Label = Annotated[
+    str | None, Query(max_length=_LONGEST_LABEL, description="In place of the body's `label`.")
+]
 _BLANK_IS_ABSENT = BeforeValidator(lambda text: text or None)
 KindName: Any = Literal[tuple(JOB_KINDS)]
 
-_JOB_OF: dict[str, Any] = {name: Job[kind.result] for name, kind in JOB_KINDS.items()}  # type: ignore[name-defined]
+
+def _job_of(kind: JobKind) -> Any:
+    """Its `kind` is a constant, by which TypeScript narrows `result`. Callers' generated code uses
+    the name of the first kind with each result."""
+    first = next(each for each in JOB_KINDS.values() if each.result is kind.result)
+    named = kind.result.__name__ if first is kind else kind.name.title().replace("-", "")
+    constant: Any = Literal[kind.name]
+    return create_model(f"Job_{named}_", __base__=Job[kind.result], kind=(constant, ...))  # type: ignore[name-defined]
+
+
+_JOB_OF = {name: _job_of(kind) for name, kind in JOB_KINDS.items()}
 _ANY_JOB = reduce(operator.or_, _JOB_OF.values())
 _ANY_REQUEST: Any = reduce(operator.or_, (kind.request for kind in JOB_KINDS.values()))
 
 router = APIRouter(
     prefix="/v1/jobs", tags=["jobs"], route_class=JsonRoute, responses=documented(422, 503)
 )
+
+
+class Beside(Frozen):
+    """The fields that any job's body may have beside its request. They are not in its hash."""
+
+    label: Annotated[str, Field(max_length=_LONGEST_LABEL), Textual] | None = None
+    """To know the job by. It changes neither the id nor the result."""
+    source: Source | None = None
 
 
 class LoanPage(Frozen):
@@ -78,19 +100,27 @@ def _add_submit_route(kind: JobKind) -> None:
         body: body_of(kind.request, kind.examples),  # type: ignore[valid-type]
         http: Request,
         caller: CurrentCaller,
+        label: Label = None,
         prefer: Prefer = None,
     ) -> Response:
         state = http.app.state
 
-        def accept() -> tuple[str, bool, SetUse | None]:
+        def accept() -> tuple[str, bool, Submission]:
             request, use = spelled_out(kind, parsed_body(body, caller.settings), state.sets, caller)
+            beside = {
+                name: request.pop(name, None)
+                for name in Beside.model_fields
+                if isinstance(request, dict)
+            }
+            own = validated_from(Beside, beside, caller.settings)
+            said = Submission(assumptions=use, label=label or own.label, source=own.source)
             request = validated_from(kind.request, request, caller.settings)
-            return *state.store.submit(kind, request, use, caller.admission), use
+            return *state.store.submit(kind, request, said, caller.admission), said
 
-        job_id, is_new, use = await state.lanes.read(accept, len(body), http)
+        job_id, is_new, said = await state.lanes.read(accept, len(body), http)
         job = visible(await state.watcher.get(job_id, caller.name, seconds_to_wait(prefer)), caller)
         # The same caller may have sent it again meanwhile, under another name or none.
-        job = job._replace(summary=job.summary.model_copy(update={"assumptions": use}))
+        job = job._replace(summary=job.summary.model_copy(update=dict(said)))
         status = 200 if job.summary.status is Status.SUCCEEDED else 202
         response = await job_response(http, job, status, is_submission=True)
         response.headers["Location"] = f"{http.scope['root_path']}{router.prefix}/{job_id}"
@@ -113,10 +143,21 @@ def list_jobs(
     kind: Annotated[KindName | None, _BLANK_IS_ABSENT] = None,
     cursor: Annotated[str | None, Query(pattern="^[0-9]{0,18}$")] = None,
     limit: Annotated[int, Query(ge=1, le=500)] = 50,
+    search: Annotated[str, Query(max_length=200, description="Words that must all appear.")] = "",
+    without_page: Annotated[str, Query(description="Leaves out the jobs of this page.")] = "",
 ) -> JobPage:
     """Newest first, without results. A broker sees only their own."""
     kinds, statuses = [kind] if kind else JOB_KINDS, [status] if status else list(Status)
-    page = store.page(kinds, statuses, cursor, limit, caller.name, not caller.is_lender)
+
+    def matches(job: JobSummary) -> bool:
+        if without_page and job.source and job.source.page == without_page:
+            return False
+        texts = [job.id, job.kind, job.label, job.subject, *job.callers * caller.is_lender]
+        texts += [getattr(job.source, "file", None), getattr(job.assumptions, "name", None)]
+        text = " ".join(filter(None, texts)).casefold()
+        return all(word in text for word in search.casefold().split())
+
+    page = store.page(kinds, statuses, cursor, limit, caller.name, not caller.is_lender, matches)
     jobs = [visible(job, caller).summary for job in page.jobs]
     return JobPage(jobs=jobs, next_cursor=page.next_cursor)
 

@@ -12,7 +12,7 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 from starlette.requests import ClientDisconnect
 
-from app.api.field_errors import MAX_ERRORS, printable
+from app.api.field_errors import MAX_ERRORS
 from app.api.limits import (
     SMALL_BODY_BYTES,
     BodyBudget,
@@ -22,6 +22,7 @@ from app.api.limits import (
     is_nested_past,
 )
 from app.api.problems import ApiError, unprocessable
+from app.pricing.errors import printable
 from app.pricing.fields import DISPOSABLE
 from app.problem import FieldError
 from app.settings import Settings

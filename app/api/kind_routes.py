@@ -6,9 +6,9 @@ from typing import Annotated, Any, NoReturn
 from fastapi import APIRouter, Body
 from pydantic import BaseModel, WrapValidator
 
-from app.api.field_errors import suggestion
 from app.api.problems import ApiError
 from app.catalogue.examples import Example
+from app.pricing.errors import suggestion
 
 CACHE_HEADER = {
     "X-Cache": {

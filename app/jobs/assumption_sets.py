@@ -3,7 +3,6 @@
 import json
 import re
 from datetime import UTC, date, datetime
-from difflib import get_close_matches
 from functools import cache
 from typing import Any, cast
 
@@ -15,6 +14,7 @@ from app.jobs.admission import room_for, wait_until_logged
 from app.jobs.records import SET_NAME, SetUse, SetVersion
 from app.jobs.script import PREFIX, LaterFormatError
 from app.pricing.engine.assumptions import DeskAssumptions
+from app.pricing.errors import suggestion
 
 SAMPLE = "sample"
 FRESH_DAYS = 4  # Friday's market still serves on the Tuesday after a long weekend.
@@ -88,12 +88,12 @@ class AssumptionSets:
         if not 1 <= version <= latest:
             raise UnknownSetError(f"{name} has no version {version}: its latest is {latest}")
         if name == SAMPLE:
-            return _sample()
+            return sample_set()
         return _read(name, version, cast(str, self._redis.lindex(set_key(name), version - 1)))
 
     def versions(self, name: str) -> list[StoredSet]:
         if name == SAMPLE:
-            return [_sample()]
+            return [sample_set()]
         records = cast(list[str], self._redis.lrange(set_key(name), 0, self._count(name) - 1))
         return [_read(name, at + 1, record) for at, record in enumerate(records)][::-1]
 
@@ -103,10 +103,7 @@ class AssumptionSets:
     def _count(self, name: str) -> int:
         if count := (1 if name == SAMPLE else self._redis.llen(set_key(name))):
             return count
-        names = self.names()
-        nearest = get_close_matches(name, names, n=1)
-        hint = f"did you mean {nearest[0]}?" if nearest else f"use one of {', '.join(names[-20:])}"
-        raise UnknownSetError(f"no set is stored as {name}; {hint}")
+        raise UnknownSetError(f"no set is stored as {name}; {suggestion(name, self.names())}")
 
 
 def set_key(name: str) -> str:
@@ -131,7 +128,7 @@ def _read(name: str, version: int, record: str) -> StoredSet:
 
 
 @cache
-def _sample() -> StoredSet:
+def sample_set() -> StoredSet:
     spelled = _spelled(DeskAssumptions.model_validate(SAMPLE_ASSUMPTIONS))
     made_up = (
         f'The assumptions "{SAMPLE}" are made up, and no price on them can be offered. Store'

@@ -20,7 +20,7 @@ from app.catalogue.kinds import JOB_KINDS
 from app.jobs.admission import LOCAL_CALLER, Admission, wait_until_logged
 from app.jobs.assumption_sets import NAMES_KEY, set_key
 from app.jobs.long_texts import LongTexts, TextGoneError
-from app.jobs.records import SetUse, Status
+from app.jobs.records import Status, Submission
 from app.jobs.script import PREFIX, callers_index_key, index_key, record_key
 from app.jobs.store import JobStore
 from app.pricing.version import MODEL_VERSION
@@ -152,7 +152,7 @@ def _run_again(store: JobStore, record: Entry) -> None:
         name for name in record.get("callers", "").split() if f"withdrawn:{name}" not in record
     )
     kind, caller = JOB_KINDS[record["kind"]], next(wanting, LOCAL_CALLER)
-    named = record.get(f"caller:{caller}")
+    said = Submission.model_validate_json(record.get(f"caller:{caller}") or "{}")
     with suppress(ValidationError):  # It stays failed, and says to submit it again.
         request = kind.request.model_validate_json(record["request"])
-        store.submit(kind, request, named and SetUse.model_validate_json(named), Admission(caller))
+        store.submit(kind, request, said, Admission(caller))

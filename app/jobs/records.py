@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from enum import StrEnum
-from typing import Generic, TypeVar
+from typing import Annotated, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -45,6 +45,28 @@ class SetUse(_OfSet):
     """As they stood when it was named. The result's `warnings` start with them."""
 
 
+class Source(BaseModel):
+    """Where a job's request came from."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    file: Annotated[str, Field(max_length=255)] | None = None
+    warnings: list[Annotated[str, Field(max_length=2000)]] = Field([], max_length=100)
+    """What its reader should know, such as how the file was read."""
+    page: Annotated[str, Field(max_length=40)] | None = None
+    """The screen that made it. A list of jobs can leave out those of one page."""
+
+
+class Submission(BaseModel):
+    """What a caller says of a job. It is outside the hash, so it changes no id and no result."""
+
+    model_config = ConfigDict(frozen=True)
+
+    assumptions: SetUse | None = None
+    label: str | None = None
+    source: Source | None = None
+
+
 class JobSummary(BaseModel):
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
 
@@ -61,7 +83,14 @@ class JobSummary(BaseModel):
     error: str | None
     """Why the job failed; null unless it did."""
     assumptions: SetUse | None = None
-    """The stored set that this caller named, if any. For another's job, the one named last."""
+    """The stored set that this caller named, if any. For another's job this and the next two
+    are of the last submission."""
+    label: str | None = None
+    source: Source | None = None
+    subject: str | None = None
+    """The loan, in a few words."""
+    headline: str | None = None
+    """The main figure, once there is a result."""
     callers: list[str] = Field(default=[])
     """Those who submitted it. A broker is not shown the others."""
 

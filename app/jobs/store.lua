@@ -104,16 +104,16 @@ local function callers_of(id)
   return names
 end
 
--- `use` is the stored set that the caller named, if any. It is outside the hash: a request that
--- names a set is the same job as one that spells it out.
-local function subscribe(id, caller, use)
+-- `said` is the caller's `Submission`. A request that names a stored set is the same job as one that
+-- spells it out.
+local function subscribe(id, caller, said)
   redis.call('HDEL', record(id), 'withdrawn:' .. caller, 'audited:' .. caller)
-  if redis.call('HSET', record(id), 'caller:' .. caller, use) == 1 then
+  if redis.call('HSET', record(id), 'caller:' .. caller, said) == 1 then
     local names = callers_of(id)
     names[#names + 1] = caller
     redis.call('HSET', record(id), 'callers', table.concat(names, ' '))
   end
-  if use ~= '' then redis.call('HSET', record(id), 'assumptions', use) end
+  redis.call('HSET', record(id), 'last_said', said)
   redis.call('ZADD', index('caller', caller), read(id).created_at, id)
   redis.call('SADD', callers, caller)
 end
@@ -122,12 +122,12 @@ local commands = {}
 
 -- Adds the caller to a job that needs no new run, and returns its status. Under a volatile policy
 -- Redis may have evicted a long result and kept its record.
-function commands.share(id, caller, use)
+function commands.share(id, caller, said)
   local job = read(id)
   local has_result = job.status == 'succeeded' and (redis.call('HSTRLEN', record(id), 'result') > 0
     or redis.call('EXISTS', list('result', id)) == 1)
   if not (job.is_live or has_result) then return nil end
-  subscribe(id, caller, use)
+  subscribe(id, caller, said)
   return job.status
 end
 
@@ -141,9 +141,9 @@ function commands.refusal(caller, most_unfinished, most_of_caller, room, growth)
 end
 
 -- Returns 'started', 'shared', or a refusal.
-function commands.submit(id, use, format, kind, model_version, request, slices, queue, long_request,
-    batches, caller, most_unfinished, most_of_caller, room, growth)
-  local outcome = commands.share(id, caller, use) and 'shared'
+function commands.submit(id, said, format, kind, model_version, subject, request, slices, queue,
+    long_request, batches, caller, most_unfinished, most_of_caller, room, growth)
+  local outcome = commands.share(id, caller, said) and 'shared'
     or commands.refusal(caller, most_unfinished, most_of_caller, room, growth)
   if outcome then
     discard(long_request, batches)
@@ -158,20 +158,20 @@ function commands.submit(id, use, format, kind, model_version, request, slices, 
   adopt(long_request, list('request', id))
   adopt(batches, list('batches', id))
   -- Those who asked for an earlier run keep their records of it.
-  redis.call('HDEL', record(id), 'result', 'error', 'started_at', 'finished_at', 'assumptions')
+  redis.call('HDEL', record(id), 'result', 'error', 'started_at', 'finished_at', 'headline')
   redis.call('PERSIST', record(id))
   redis.call('UNLINK', list('result', id))
   for _, status in ipairs(STATUSES) do redis.call('ZREM', index(kind, status), id) end
   redis.call('HSET', record(id), 'format', format, 'kind', kind, 'model_version', model_version,
     'request', request, 'status', 'queued', 'progress', 0, 'created_at', created_at,
     'slices', slices, 'done', 0, 'worked', 0, 'owner', caller, 'queue', queue,
-    'sent_at', whole(now))
+    'sent_at', whole(now), 'subject', subject)
   redis.call('ZADD', index(kind, 'queued'), created_at, id)
   redis.call('ZADD', active, whole(now), id)
   redis.call('SADD', list('unfinished', caller), id)
   redis.call('HSET', reserved, id, growth)
   redis.call('HINCRBY', reserved, 'total', growth)
-  subscribe(id, caller, use)
+  subscribe(id, caller, said)
   offer_slices(read(id), 0, slices - 1)
   return 'started'
 end

@@ -1,7 +1,7 @@
 """Jobs in Redis, as their callers submit, read and end them."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from itertools import islice, product
 from typing import Any, NamedTuple, cast
@@ -13,7 +13,7 @@ from app.catalogue.kinds.kind import JobKind
 from app.jobs.admission import LOCAL_CALLER, Admission, room_for, wait_until_logged
 from app.jobs.long_texts import LongTexts, StoredText
 from app.jobs.queue import JobQueue, size_of
-from app.jobs.records import JobSummary, SetUse, Status
+from app.jobs.records import JobSummary, Status, Submission
 from app.jobs.request_hash import canonical_json, canonical_json_in_pieces, request_hash
 from app.jobs.script import (
     ENDED_CHANNEL,
@@ -30,8 +30,10 @@ from app.pricing.version import MODEL_VERSION
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TIMES = ("created_at", "started_at", "finished_at")
-_SHARED = ("format", "kind", "status", "progress", "model_version", "error", *_TIMES)
-_OF_CALLERS = ("assumptions", "callers")
+_WORDS = ("error", "subject", "headline")
+_SHARED = ("format", "kind", "status", "progress", "model_version", *_WORDS, *_TIMES)
+_MOST_LOOKED_AT = 5000  # For one page of a search.
+_OF_CALLERS = ("last_said", "callers")
 _OWN = ("caller", "withdrawn", "audited")
 
 
@@ -59,12 +61,12 @@ class JobStore:
         self,
         kind: JobKind,
         request: BaseModel,
-        use: SetUse | None = None,
+        said: Submission = Submission(),  # noqa: B008
         admission: Admission = Admission(),  # noqa: B008
     ) -> tuple[str, bool]:
         """The job's id, and whether this call started a run."""
         canonical = (canonical_json_in_pieces if kind.is_bulk else canonical_json)(request)
-        job_id, named = request_hash(kind.name, canonical), use.model_dump_json() if use else ""
+        job_id, named = request_hash(kind.name, canonical), said.model_dump_json()
         # The submit command would find a known job too, but only after an upload.
         standing = self._run("share", job_id, admission.caller, named)
         is_new = not standing and self._start(job_id, named, kind, request, canonical, admission)
@@ -88,7 +90,8 @@ class JobStore:
         if batches:  # Not to upload a tape in vain.
             admission.refuse(self._run("refusal", *limits))
         short, staged = self._texts.stage(canonical)
-        fields = FORMAT, kind.name, MODEL_VERSION, short, slices, size_of(slices, kind.is_bulk)
+        size = size_of(slices, kind.is_bulk)
+        fields = FORMAT, kind.name, MODEL_VERSION, kind.subject(request), short, slices, size
         lists = staged, self._texts.stage_list(batches, len(batches))
         admission.refuse(outcome := self._run("submit", job_id, named, *fields, *lists, *limits))
         if outcome == "started":
@@ -112,32 +115,48 @@ class JobStore:
 
     def page(
         self,
-        kinds: Iterable[str],
+        kinds: Collection[str],
         statuses: Sequence[Status],
         cursor: str | None,
         limit: int,
         caller: str = LOCAL_CALLER,
         only_own: bool = False,
+        matches: Callable[[JobSummary], bool] = lambda _: True,
     ) -> Page:
-        kinds, indexes = list(kinds), self._redis.pipeline()
-        by_state = (index_key(*each) for each in product(kinds, statuses))
-        for key in [callers_index_key(caller)] if only_own else by_state:
-            newest = f"({cursor}" if cursor else "+inf"
-            indexes.zrevrangebyscore(key, newest, 0, start=0, num=limit + 1, withscores=True)
-        entries = [(int(time), job_id) for found in indexes.execute() for job_id, time in found]
-        entries.sort(reverse=True)
+        """It may be short, or empty, and still have a next."""
+
+        def is_wanted(job: JobSummary) -> bool:
+            return job.status in statuses and job.kind in kinds and matches(job)
+
+        found, size, looked_at = list[StoredJob](), limit + 1, 0
+        by_state = [index_key(*each) for each in product(kinds, statuses)]
+        keys = [callers_index_key(caller)] if only_own else by_state
+        while looked_at < _MOST_LOOKED_AT:
+            entries = self._newest(keys, cursor, size)
+            for (time, _), job in zip(entries, self._jobs(entries, caller), strict=True):
+                if job and (job.is_callers_own or not only_own) and is_wanted(job.summary):
+                    if len(found) == limit:
+                        return Page(found, cursor)
+                    found.append(job)
+                cursor = str(time)
+            if len(entries) < size:
+                return Page(found, None)
+            looked_at, size = looked_at + size, 500
+        return Page(found, cursor)
+
+    def _newest(self, keys: list[str], cursor: str | None, count: int) -> list[tuple[int, str]]:
+        indexes, newest = self._redis.pipeline(), f"({cursor}" if cursor else "+inf"
+        for key in keys:
+            indexes.zrevrangebyscore(key, newest, 0, start=0, num=count, withscores=True)
+        entries = ((int(time), job_id) for found in indexes.execute() for job_id, time in found)
+        return sorted(entries, reverse=True)[:count]
+
+    def _jobs(self, entries: list[tuple[int, str]], caller: str) -> Iterator[StoredJob | None]:
         records = self._redis.pipeline()
-        for _, job_id in entries[:limit]:
+        for _, job_id in entries:
             records.hmget(record_key(job_id), _fields_for(caller))
-        stored = zip(entries, records.execute(), strict=False)
-        jobs = [_job(at[1], values) for at, values in stored if _is_readable(values)]
-        shown = (job for job in jobs if job and (job.is_callers_own or not only_own))
-        return Page(
-            jobs=[
-                job for job in shown if job.summary.status in statuses and job.summary.kind in kinds
-            ],
-            next_cursor=str(entries[limit - 1][0]) if len(entries) > limit else None,
-        )
+        for (_, job_id), values in zip(entries, records.execute(), strict=True):
+            yield _job(job_id, values) if _is_readable(values) else None
 
     def cancel(self, job_id: str, caller: str | None = None) -> None:
         """For one caller, or for all. The job goes on while another still wants it."""
@@ -187,10 +206,10 @@ def _job(job_id: str, values: Sequence[Any]) -> StoredJob | None:
     is_audited = audited_run == fields["created_at"]
     if withdrawn_at:
         fields |= {"status": Status.CANCELLED, "finished_at": withdrawn_at, "error": None}
+        fields["headline"] = None
     for name in _TIMES:
         fields[name] = fields[name] and _EPOCH + timedelta(microseconds=int(fields[name]))
-    fields["assumptions"] = json.loads(
-        (fields["assumptions"] if named is None else named) or "null"
-    )
+    last_said = fields.pop("last_said")
+    fields |= json.loads(named or last_said or "{}")
     fields["callers"] = (fields["callers"] or "").split()
     return StoredJob(JobSummary(id=job_id, **fields), None, named is not None, is_audited)

@@ -91,9 +91,10 @@ class Work:
         if self._run("extend", job_id, planned, slices, size_of(slices, is_bulk), staged):
             self._queue.send()
 
-    def succeed(self, job_id: str, result_json: str) -> None:
+    def succeed(self, job_id: str, result_json: str, headline: str = "") -> None:
         short, staged = self._texts.stage(result_json)
-        self._finish(job_id, Status.SUCCEEDED, staged, "result", short, "progress", "1")
+        fields = "result", short, "progress", "1", *("headline", headline) * bool(headline)
+        self._finish(job_id, Status.SUCCEEDED, staged, *fields)
 
     def fail(self, job_id: str, error: str) -> None:
         self._finish(job_id, Status.FAILED, "", "error", error)

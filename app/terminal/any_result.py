@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from app.catalogue.figures import written
 from app.catalogue.tables import is_figure
 
 _MAX_ROWS = 600  # The months of the longest loan.
@@ -22,7 +23,7 @@ def sections(record: dict[str, Any], title: str = "") -> Iterator[Section]:
     fields = dict(_fields(record))
     lists = {name: value for name, value in fields.items() if _holds_records(value)}
     singles = [
-        [name, _text(value, _MAX_ROWS)]
+        [name, _text(name, value, _MAX_ROWS)]
         for name, value in fields.items()
         if name not in lists and value != []
     ]
@@ -45,7 +46,7 @@ def _tables(records: list[dict[str, Any]], title: str) -> Iterator[Section]:
             yield from sections(record, f"{title}.{number}")
         return
     header = list(dict.fromkeys(name for fields in flat for name in fields))
-    rows = [[_text(fields.get(name), _MAX_LISTED) for name in header] for fields in flat]
+    rows = [[_text(name, fields.get(name), _MAX_LISTED) for name in header] for fields in flat]
     shown = f", the first {len(rows):,} of {len(records):,}" if len(rows) < len(records) else ""
     yield Section(title + shown, header, rows)
 
@@ -62,20 +63,22 @@ def _holds_records(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(each, dict) for each in value)
 
 
-def _text(value: Any, most_listed: int) -> str:
+def _text(name: str, value: Any, most_listed: int) -> str:
     match value:
         case None:
             return ""
         case bool():
             return "yes" if value else "no"
         case float():
-            return f"{value:,.2f}" if abs(value) >= 1000 else f"{round(value, 9) + 0.0:.6g}"
+            return written(name, value)
         case dict() if is_figure(value):
-            return f"{_text(value['value'], 0)} ± {round(value['std_error'], 9):.2g}"
+            return written(name, value)
         case dict():
             return "..."
         case list():
             more = [f"... ({len(value):,} in all)"] if len(value) > most_listed else []
             separator = "\n" if any(isinstance(each, str | list) for each in value) else ", "
-            return separator.join([_text(each, _MAX_LISTED) for each in value[:most_listed]] + more)
+            return separator.join(
+                [_text(name, each, _MAX_LISTED) for each in value[:most_listed]] + more
+            )
     return printable(value)

@@ -12,9 +12,10 @@ from rich.markup import escape
 from rich.progress import Progress
 from rich.table import Table
 
-from app.catalogue.tables import figure_rows
-from app.jobs.records import JobSummary
-from app.terminal.any_result import Section, sections
+from app.catalogue.figures import written
+from app.catalogue.tables import is_figure
+from app.terminal.any_result import Section, printable, sections
+from mortgage_pricer_client import Job
 
 _UNWRAPPED = 1000  # Columns. A table is better scrolled than cut short.
 _RATE, _MONEY = "{:.3%}", "{:,.2f}"
@@ -31,7 +32,7 @@ _MAX_BOUNDARY_MONTHS = 36  # A longer loan shows one month a year.
 def show(kind: str, answer: dict[str, Any]) -> None:
     console = _console()
     if kind in _VIEWS:
-        for part in (*_VIEWS[kind](answer), *answer.get("warnings", ())):
+        for part in (*_VIEWS[kind](answer), *map(printable, answer.get("warnings", ()))):
             console.print(part)
         return
     for section in sections(answer):
@@ -61,7 +62,7 @@ def readable_json(value: Any, indent: str = "") -> str:
 
 
 @contextmanager
-def progress_bar(doing: str = "queued") -> Iterator[Callable[[JobSummary], None]]:
+def progress_bar(doing: str = "queued") -> Iterator[Callable[[Job], None]]:
     """On standard error, and only at a terminal, so that output can be piped."""
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
@@ -130,14 +131,10 @@ def _cwm_boundary(cwm: dict[str, Any], frm: dict[str, Any]) -> list[Table | str]
 
 
 def _valuation(result: dict[str, Any]) -> list[Table | str]:
-    rows = [
-        [name, f"{value:.4f}", f"{error:.4f}"]
-        for name, value, error in list(figure_rows(result))[1:]
-    ]
-    note = f"{result['paths']:,} paths. The price and options are per 100 of balance."
-    warning = [] if result["converged"] else ["The path limit came before the target error."]
+    rows = [[name, written(name, figure)] for name, figure in result.items() if is_figure(figure)]
+    note = f"The price and options are per 100 of balance. {_precision(result)}"
     flows = [_cash_flows(result["cash_flows"])] if "cash_flows" in result else []
-    return [*flows, _table(["", "value", "std error"], rows), note, *warning]
+    return [*flows, _table(["", "± one standard error"], rows), note]
 
 
 def _cash_flows(months: list[dict[str, float]]) -> Table:
@@ -223,4 +220,38 @@ def _hull_white(fit: dict[str, Any]) -> list[Table | str]:
     ]
 
 
-_VIEWS = {"hull-white": _hull_white, "arm": _arm, "cwm": _cwm, "arm-valuation": _valuation}
+def _solutions(result: dict[str, Any]) -> list[Table | str]:
+    name = result["solve_for"]
+    rows = [
+        [f"{each['target_price']:g}", written(name, each["solution"]), f"{each['points']:g}"]
+        for each in result["solutions"]
+    ]
+    return [_table(["price", name.replace("_", " "), "points"], rows), _precision(result)]
+
+
+def _offers(result: dict[str, Any]) -> list[Table | str]:
+    parts: list[Table | str] = []
+    for offer in result["offers"]:
+        rows = [
+            [_RATE.format(x["rate"]), f"{x['points']:+z.2f}", _MONEY.format(x["monthly_payment"])]
+            for x in offer["rates"]
+        ]
+        parts.append(f"{printable(offer['name'])}: par {written('rate', offer['par_rate'])}")
+        parts.append(_table(["rate", "points", "payment"], rows))
+    return [*parts, f"Negative points are a credit. {_precision(result)}"]
+
+
+def _precision(result: dict[str, Any]) -> str:
+    short = " The path limit came before the target error." * (not result["converged"])
+    return f"{result['paths']:,} paths.{short}"
+
+
+_VIEWS = {
+    "hull-white": _hull_white,
+    "arm": _arm,
+    "cwm": _cwm,
+    "arm-valuation": _valuation,
+    "cwm-valuation": _valuation,
+    "arm-solve": _solutions,
+    "offers": _offers,
+}

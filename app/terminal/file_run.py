@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, BinaryIO
 
-from app.client import Client, ClientError, ServiceError
 from app.terminal.any_result import printable
 from app.terminal.display import progress_bar
+from mortgage_pricer_client import Client, ClientError, ServiceError
 
 Json = dict[str, Any]
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from app.client import Client, JobError, ServiceError
 from app.jobs.records import SET_NAME
 from app.terminal.display import show
 from app.terminal.file_run import FileRun, InputError, Json, say
+from mortgage_pricer_client import Client, JobError, ServiceError
 
 _FIRST_VERSION = {"servicing_fee": 0.0025}
 _NEW_LOAN = {"principal": 400_000, "home_value": 500_000, "credit_score": 750, "fixed_months": 360}

@@ -8,10 +8,10 @@ from typing import Any, BinaryIO
 
 from app.catalogue.kinds.portfolio import loan_rows
 from app.catalogue.tables import Rows, record_rows, rows_under
-from app.client import Client, ServiceError
 from app.terminal.display import progress_bar, readable_json, show
 from app.terminal.file_run import FileRun, InputError, Json, name_and_value, say, say_each
 from app.terminal.priced_tape import write_priced_tape
+from mortgage_pricer_client import Client, ServiceError
 
 _HULL_WHITE = {"model": "hull_white", "mean_reversion": 0.03, "volatility": 0.01}
 _REPEATABLE = ("column", "ignore", "unit", "where", "code")

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -116,6 +117,50 @@ def test_listing_is_newest_first_filtered_and_without_results(service, new_reque
     assert service.http.get("/v1/jobs?status=&kind=&cursor=").json()["jobs"][0]["id"] == ids[-1]
     failed = service.http.get("/v1/jobs?status=failed").json()["jobs"]  # Other tests leave some.
     assert {job["id"] for job in failed}.isdisjoint(ids)
+
+
+def test_a_label_and_a_source_stay_with_the_job_and_out_of_its_hash(service, new_request):
+    request, source = (
+        new_request(),
+        {"file": "Émile's tape.csv", "warnings": ["A doubt."], "page": None},
+    )
+    plain = service.submit(request, wait=30).json()
+    named = service.submit(request | {"label": "=Smith <b>", "source": source}).json()
+    assert named == plain | {"label": "=Smith <b>", "source": source} == service.job(plain["id"])
+    assert plain["subject"] == "100 1/1 ARM at 8%"
+    assert plain["headline"].startswith(f"price {plain['result']['price']['value']:.2f}")
+    refusal = service.submit(request | {"label": "x" * 201, "source": {"fil": "a"}}).json()
+    assert [each["field"] for each in refusal["errors"]] == ["label", "source.fil"]
+
+
+@pytest.mark.parametrize("kind", JOB_KINDS.values(), ids=JOB_KINDS)
+def test_every_kind_has_a_subject_and_a_headline(service, kind):
+    few_scenarios = {"simulation": {"paths": 64}} if kind.name == "arm-hedge-test" else {}
+    job = service.ended(
+        service.submit(next(iter(kind.examples.values())) | few_scenarios, kind.name).json()["id"]
+    )
+    assert all(
+        re.search(r"\d", job[name]) and len(job[name]) < 60 for name in ("subject", "headline")
+    )
+
+
+def test_a_search_pages_through_jobs_that_do_not_match(service, new_request):
+    def submit(label, **more):
+        return service.submit(new_request(paths=32) | {"label": label, **more}, wait=30).json()[
+            "id"
+        ]
+
+    def found(cursor="", **query):
+        page = service.http.get("/v1/jobs", params=query | {"cursor": cursor, "limit": 2}).json()
+        return [job["id"] for job in page["jobs"]] + (
+            found(page["next_cursor"], **query) if page["next_cursor"] else []
+        )
+
+    ids = [submit(f"Straße {number}" if number % 3 == 0 else "other") for number in range(10)]
+    quoted = submit("straße", source={"page": "quote"})
+    assert found(search="STRASSE arm") == [quoted, *ids[::-3]]
+    assert found(search="strasse", without_page="quote") == ids[::-3]
+    assert found(search=ids[1][:12]) == [ids[1]]
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ CHECKS = [
 ]
 
 fuzzing = settings(
-    max_examples=LONG_RUN or 2,
+    max_examples=LONG_RUN or 3,
     derandomize=not LONG_RUN,
     phases=[Phase.explicit, Phase.generate],  # Shrinking would run hundreds of jobs.
     suppress_health_check=list(HealthCheck),

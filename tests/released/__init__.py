@@ -16,6 +16,7 @@ import app.pricing
 from app.cli import cli
 from app.settings import Settings
 
+_OURS = ("app.", "mortgage_pricer_client.")
 ROOT = Path(__file__).parents[2]
 RECORD = Path(__file__).with_name("interface.txt")
 
@@ -62,7 +63,7 @@ def _types(schema):
     if "items" in schema:
         return [f"{each}[]" for each in _types(schema["items"])]
     if values := schema.get("enum") or ("const" in schema and [schema["const"]]):
-        return list(map(json.dumps, values))
+        return [*map(json.dumps, values), *[schema["type"]] * (schema.get("title") == "Kind")]
     return [schema.get("type", "any")]
 
 
@@ -84,9 +85,9 @@ def python_lines(reference):
         return
     if inspect.isfunction(value):
         yield from _arguments(reference, value)
-    elif inspect.isclass(value) and value.__module__.startswith("app."):
+    elif inspect.isclass(value) and value.__module__.startswith(_OURS):
         fields = value.model_fields if issubclass(value, BaseModel) else ()
-        own = [base for base in value.__mro__ if base.__module__.startswith("app.")]
+        own = [base for base in value.__mro__ if base.__module__.startswith(_OURS)]
         members = {member for base in own for member in vars(base) if _is_offered(member)}
         yield from (f"python {reference} has {member}" for member in {*fields, *members})
         for member in members:

@@ -75,7 +75,7 @@ class Running:
         self._folder = tempfile.TemporaryDirectory()
         if patch := self.prelude + textwrap.dedent(patch):
             Path(self._folder.name, "sitecustomize.py").write_text(patch)
-        places = [self._folder.name] * bool(patch) + [str(source or ROOT)]
+        places = [self._folder.name] * bool(patch) + [str(source or ROOT), str(ROOT / "client")]
         self.process = subprocess.Popen(
             [COMMAND, *map(str, arguments)],
             env=environment(**settings) | {"PYTHONPATH": os.pathsep.join(places)},

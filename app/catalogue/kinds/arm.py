@@ -3,6 +3,7 @@
 from app.catalogue import tables
 from app.catalogue.examples import arm as examples
 from app.catalogue.kinds.kind import JobKind, Kind, QuoteKind
+from app.catalogue.words import headline_at
 from app.pricing.arm.valuation import Valuation, ValuationPart, ValuationRequest, value_arm
 from app.pricing.loans.quote import ArmQuote, quote_arm
 from app.pricing.loans.quote_request import ArmQuoteRequest
@@ -20,6 +21,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-valuation",
         summary="Value an ARM and the options in it",
+        headline=headline_at("price"),
         request=ValuationRequest,
         result=Valuation,
         examples={

@@ -3,6 +3,7 @@
 from app.catalogue import tables
 from app.catalogue.examples import credit as examples
 from app.catalogue.kinds.kind import JobKind, Kind, QuoteKind
+from app.catalogue.words import headline_at
 from app.pricing.credit.arm_margin import ArmMargin, ArmMarginPart, solve_margin
 from app.pricing.credit.arm_margin_request import ArmMarginRequest
 from app.pricing.credit.default_premium import DefaultPremium, price_default
@@ -19,6 +20,7 @@ KINDS: tuple[Kind, ...] = (
         name="default-premium",
         part_bytes=90_000,
         summary="Price a loan's expected losses from foreclosure",
+        headline=headline_at("premium_bp"),
         request=DefaultRequest,
         result=DefaultPremium,
         examples={"default-premium": examples.DEFAULT_PREMIUM},
@@ -37,6 +39,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-margin",
         summary="Solve for the margin that covers an ARM's costs, caps and defaults",
+        headline=headline_at("margin"),
         request=ArmMarginRequest,
         result=ArmMargin,
         examples={"arm-margin": examples.ARM_MARGIN},

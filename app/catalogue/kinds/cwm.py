@@ -3,6 +3,7 @@
 from app.catalogue import tables
 from app.catalogue.examples import cwm as examples
 from app.catalogue.kinds.kind import CalibrationKind, JobKind, Kind, QuoteKind
+from app.catalogue.words import headline_at
 from app.pricing.arm.valuation import CwmValuationRequest, Valuation, ValuationPart, value_arm
 from app.pricing.cwm.calibration import HousePriceFit, HousePriceRequest, calibrate_house_prices
 from app.pricing.cwm.quote import CwmQuote, quote_cwm, quote_is_heavy
@@ -65,6 +66,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="cwm-valuation",
         summary="Value a CWM on today's curve, with refinancing and default",
+        headline=headline_at("price"),
         request=CwmValuationRequest,
         result=Valuation,
         examples={"cwm-valuation": examples.VALUATION},

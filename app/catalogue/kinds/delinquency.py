@@ -5,6 +5,7 @@ from typing import Any
 from app.catalogue import tables
 from app.catalogue.examples import delinquency as examples
 from app.catalogue.kinds.kind import JobKind, Kind
+from app.catalogue.words import counted, headline_at
 from app.pricing.delinquency.fit import fit_reset_response
 from app.pricing.delinquency.fit_request import ResetFitRequest
 from app.pricing.delinquency.fit_result import ResetFit
@@ -28,15 +29,20 @@ def _curve_rows(result: dict[str, Any]) -> tables.Rows:
     return rows
 
 
+def _positions(request: ForecastRequest) -> int:
+    return len(request.loans or ()) + len(request.cohorts or ())
+
+
 def _forecast_bytes(request: ForecastRequest) -> int:
-    positions = len(request.loans or ()) + len(request.cohorts or ())
-    return 50_000 + positions * (500 + 85 * (request.months or 0))
+    return 50_000 + _positions(request) * (500 + 85 * (request.months or 0))
 
 
 KINDS: tuple[Kind, ...] = (
     JobKind(
         name="reset-response-fit",
         summary="Fit how delinquency responds to a rate reset, from a vintage panel",
+        subject=lambda request: counted(len(request.panel), "cell"),
+        headline=headline_at("goodness_of_fit", "deviance_explained"),
         request=ResetFitRequest,
         result=ResetFit,
         examples={"reset-response-fit": examples.RESET_RESPONSE_FIT},
@@ -49,6 +55,8 @@ KINDS: tuple[Kind, ...] = (
         name="delinquency-forecast",
         result_bytes=_forecast_bytes,
         summary="Forecast delinquency and loss through rate resets",
+        subject=lambda request: counted(_positions(request), "position"),
+        headline=headline_at("total", "loss"),
         request=ForecastRequest,
         result=Forecast,
         examples={"delinquency-forecast": examples.DELINQUENCY_FORECAST},

@@ -5,6 +5,7 @@ from typing import Any
 from app.catalogue import tables
 from app.catalogue.examples import desk as examples
 from app.catalogue.kinds.kind import CalibrationKind, JobKind, Kind
+from app.catalogue.words import headline_at
 from app.pricing.arm.solve import Solutions, SolveRequest, solve_arm
 from app.pricing.arm.sweep import Sweep, SweepRequest, sweep_arm
 from app.pricing.behaviour.refinancing_fit import (
@@ -32,10 +33,21 @@ def _cap_cost_rows(result: dict[str, Any]) -> tables.Rows:
     return tables.record_rows(result["points"]) if result["points"] else tables.figure_rows(result)
 
 
+def _price_range(result: dict[str, Any]) -> str:
+    prices = [point["price"]["value"] for point in result["points"]]
+    return f"prices from {min(prices):.2f} to {max(prices):.2f}"
+
+
+def _first_solution(result: dict[str, Any]) -> str:
+    first, name = result["solutions"][0], result["solve_for"]
+    return f"{headline_at(name)({name: first['solution']})} for {first['target_price']:g}"
+
+
 KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-sweep",
         summary="Value an ARM at each value of one or two terms",
+        headline=_price_range,
         request=SweepRequest,
         result=Sweep,
         examples={"arm-sweep": examples.SWEEP},
@@ -48,6 +60,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-solve",
         summary="Find the margin, initial rate, spread or multiplier that gives each price",
+        headline=_first_solution,
         request=SolveRequest,
         result=Solutions,
         examples={"arm-solve": examples.SOLVE},
@@ -59,6 +72,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-risk",
         summary="Measure an ARM's sensitivities and durations, and hedge it with two bonds",
+        headline=headline_at("duration"),
         request=RiskRequest,
         result=Risk,
         examples={"arm-risk": examples.RISK, "arm-risk-assumptions": examples.ASSUMPTION_RISK},
@@ -70,6 +84,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-hedge-test",
         summary="Follow the dynamic hedge along simulated paths",
+        headline=headline_at("variance_reduction"),
         request=HedgeTestRequest,
         result=HedgeTest,
         examples={"arm-hedge-test": examples.HEDGE_TEST},
@@ -81,6 +96,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-cap-cost",
         summary="Cost an ARM's caps on a random walk of its index",
+        headline=headline_at("cost"),
         request=CapCostRequest,
         result=CapCost,
         examples={"arm-cap-cost": examples.CAP_COST},
@@ -91,6 +107,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-cap-backtest",
         summary="Find the margin that an ARM's caps needed, in hindsight",
+        headline=headline_at("average", "margin_needed"),
         request=BacktestRequest,
         result=Backtest,
         examples={"arm-cap-backtest": examples.CAP_BACKTEST},

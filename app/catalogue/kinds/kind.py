@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from app.catalogue.examples import Example
 from app.catalogue.tables import Table
+from app.catalogue.words import loan_in_words
 from app.pricing.engine.assumptions import DeskAssumptions
 from app.pricing.simulation.sampling import REPLICATES
 from app.pricing.simulation.slices import BatchedPricer, SlicedPricer
@@ -45,6 +46,9 @@ class JobKind(Kind):
     pricer: SlicedPricer[Any, Any, Any] | BatchedPricer[Any, Any, Any, Any]
     part: type[BaseModel]
     table: Table
+    headline: Callable[[dict[str, Any]], str]
+    """Its result's main figure, in words."""
+    subject: Callable[[Any], str] = lambda request: loan_in_words(request.loan)
     is_bulk: bool = False
     """Its body may be as large as a file."""
     part_bytes: int = 25_000

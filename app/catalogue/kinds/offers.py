@@ -5,6 +5,7 @@ from typing import Any
 from app.catalogue import tables
 from app.catalogue.examples import offers as examples
 from app.catalogue.kinds.kind import JobKind, Kind
+from app.catalogue.words import counted
 from app.pricing.offers.ladders import Offers, OffersPart, price_offers
 from app.pricing.offers.ladders_request import OffersRequest
 
@@ -17,10 +18,20 @@ def _rate_rows(result: dict[str, Any]) -> tables.Rows:
     )
 
 
+def _borrower(request: OffersRequest) -> str:
+    return f"{request.borrower.principal:,.0f} as {counted(len(request.products), 'product')}"
+
+
+def _par_rates(result: dict[str, Any]) -> str:
+    return "par " + ", ".join(f"{offer['par_rate']['value']:.3%}" for offer in result["offers"])
+
+
 KINDS: tuple[Kind, ...] = (
     JobKind(
         name="offers",
         summary="Price several products for one borrower, each as a ladder of rates and points",
+        subject=_borrower,
+        headline=_par_rates,
         request=OffersRequest,
         result=Offers,
         examples={"offers": examples.OFFERS},

@@ -6,6 +6,7 @@ from typing import Any
 from app.catalogue import tables
 from app.catalogue.examples import portfolio as examples
 from app.catalogue.kinds.kind import JobKind, Kind
+from app.catalogue.words import counted, headline_at
 from app.pricing.portfolio.figures import usual_figures
 from app.pricing.portfolio.valuation import PortfolioPart, value_portfolio
 from app.pricing.portfolio.valuation_request import PortfolioRequest
@@ -31,6 +32,11 @@ def _result_bytes(request: PortfolioRequest) -> int:
     return 100_000 + len(request.loans) * (100 + 80 * len(figures))
 
 
+def _first_total(result: dict[str, Any]) -> str:
+    first = next(name for name, value in result["total"].items() if tables.is_figure(value))
+    return headline_at("total", first)(result)
+
+
 def _load_every_rule() -> None:
     """In both precisions."""
     quickly = {"simulation": {"paths": REPLICATES}}
@@ -46,6 +52,8 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="portfolio",
         summary="Value a tape of loans on shared paths",
+        subject=lambda request: counted(len(request.loans), "loan"),
+        headline=_first_total,
         request=PortfolioRequest,
         result=Portfolio,
         examples={"portfolio": examples.PORTFOLIO},

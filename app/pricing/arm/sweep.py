@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 
 from app.pricing.arm.figures import Figures, ModelFigures, figures_of, four_contracts, target_errors
 from app.pricing.arm.valuation import ValuationRequest
-from app.pricing.arm.variation import GridPoint, Variation, Vary, grid_terms
+from app.pricing.arm.variation import GridPoint, Variation, Vary
 from app.pricing.engine.assumptions import Assumptions
 from app.pricing.engine.comparisons import PlainValuer, StillValuer
 from app.pricing.engine.scenario import Basis
@@ -25,6 +25,7 @@ from app.pricing.simulation.brownian import Factors
 from app.pricing.simulation.point_grid import Grid, GridPart
 from app.pricing.simulation.sampling import Quantities
 from app.pricing.simulation.slices import SlicedPricer
+from app.pricing.vary import grid_terms
 
 
 class SweepRequest(Assumptions):

@@ -1,18 +1,16 @@
 """One request with some of its terms changed: a point of a grid, or a trial of a solve."""
 
-import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from difflib import get_close_matches
 from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from app.pricing.behaviour.refinancing import FirstReset
 from app.pricing.errors import fault_in, invalid
-from app.pricing.fields import Frozen, as_fraction
+from app.pricing.fields import Frozen
 from app.pricing.loans.shorthand import (
     AGENCY_TERMS,
     Rounding,
@@ -23,11 +21,11 @@ from app.pricing.loans.shorthand import (
 )
 from app.pricing.loans.terms import ArmLoan, PaymentCap, TermSheet
 from app.pricing.markets.house_prices import HousePriceModel
+from app.pricing.vary import Name, Scalar, Values, at_most, paths_named
 
 MAX_POINTS = 1000
 
 Point = TypeVar("Point", bound=BaseModel)
-Scalar = bool | int | float | str | None
 Changes = Mapping[str, Scalar]
 
 # What null takes away, even where a product would fill it in.
@@ -47,42 +45,16 @@ _OPTIONAL_PATHS = [
 ]
 
 
-def _one_spelling(given: object) -> object:
-    if not isinstance(given, Scalar) or (isinstance(given, str) and len(given) > 40):
-        raise ValueError("must be a number, a short text, true, false or null")
-    value = as_fraction(given) if isinstance(given, str) else given
-    if isinstance(value, float) and not math.isfinite(value):
-        raise ValueError("must be a finite number")
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return int(value)
-    return given if value is None else value
-
-
-def _bounded(vary: dict[str, list[Scalar]]) -> dict[str, list[Scalar]]:
-    if (size := math.prod(map(len, vary.values()))) > MAX_POINTS:
-        raise ValueError(f"makes {size:,} points, and the limit is {MAX_POINTS:,}")
-    return dict(sorted(vary.items()))
-
-
-_Values = Annotated[
-    list[Annotated[Scalar, BeforeValidator(_one_spelling)]],
-    Field(min_length=1, max_length=MAX_POINTS),
-]
 Vary = Annotated[
-    dict[Annotated[str, Field(max_length=80)], _Values],
+    dict[Name, Annotated[Values, Field(max_length=MAX_POINTS)]],
     Field(min_length=1, max_length=2, examples=[{"max_rate": [0.12, 0.13]}]),
-    AfterValidator(_bounded),
+    at_most(MAX_POINTS),
 ]
 
 
 class GridPoint(Frozen):
     terms: dict[str, Scalar]
     """The varied terms at this point."""
-
-
-def grid_terms(vary: Mapping[str, Sequence[Scalar]]) -> list[dict[str, Scalar]]:
-    """Every combination. The last name changes fastest."""
-    return [dict(zip(vary, values, strict=True)) for values in itertools.product(*vary.values())]
 
 
 class Variation(Generic[Point]):
@@ -143,20 +115,15 @@ class Variation(Generic[Point]):
         return written
 
     def path(self, name: str) -> tuple[str, ...]:
-        """A name is the end of a dotted path; the shortest path that it ends is meant."""
-        parts = tuple(name.split("."))
-        optional = [path for path in _OPTIONAL_PATHS if parts[1:] and self._may_have(path)]
-        if found := [path for path in self._paths + optional if path[-len(parts) :] == parts]:
-            # A rate of prepayment or of default; a tenor of the curve or of the volatility.
-            if {("prepayment", name), ("credit", name)} <= set(found) or (
-                name[:1].isdigit() and found[1:]
-            ):
-                choices = " or ".join(".".join(path[-2:]) for path in found)
-                raise invalid(f"vary.{name}", f"may be {choices}: say which")
-            return min(found, key=len)
-        nearest = get_close_matches(name.lower(), [path[-1] for path in self._paths], n=1)
-        hint = f"; did you mean {nearest[0]}?" if nearest else ""
-        raise invalid(f"vary.{ascii(name)[1:-1]}", f"is not a term of this request{hint}")
+        """Of the paths that the name ends, the shortest is meant."""
+        optional = [path for path in _OPTIONAL_PATHS if "." in name and self._may_have(path)]
+        found = paths_named(name, self._paths + optional)
+        # A rate of prepayment or of default; a tenor of the curve or of the volatility.
+        is_a_rate = {("prepayment", name), ("credit", name)} <= set(found)
+        if is_a_rate or (name[:1].isdigit() and found[1:]):
+            choices = " or ".join(".".join(path[-2:]) for path in found)
+            raise invalid(f"vary.{name}", f"may be {choices}: say which")
+        return min(found, key=len)
 
     def _may_have(self, path: tuple[str, ...]) -> bool:
         is_absent = self._written.get(path[0], ...) is None

@@ -6,11 +6,12 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from app.pricing.arm.variation import Scalar, Variation, Vary, grid_terms
+from app.pricing.arm.variation import Variation, Vary
 from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, MarketRate, TermMonths
 from app.pricing.loans.terms import ArmLoan, TermSheet, refuse_workout
 from app.pricing.simulation.sampling import Simulation
+from app.pricing.vary import Scalar, grid_terms
 
 
 class CapCostAssumptions(Frozen):

@@ -1,13 +1,11 @@
 """Quotes for every combination of some inputs."""
 
-import itertools
 import math
-from difflib import get_close_matches
 from functools import cache
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, TypeAdapter, model_validator
+from pydantic import AfterValidator, Field, TypeAdapter, model_validator
 
 from app.pricing.cwm.contracts import contract_rows, price_contracts
 from app.pricing.cwm.quote import QuotePair, contract_fields, spread_bp
@@ -23,6 +21,7 @@ from app.pricing.cwm.records import Records, ShapedLike
 from app.pricing.errors import invalid
 from app.pricing.fields import Frozen
 from app.pricing.numerics.arrays import Array
+from app.pricing.vary import Name, Scalar, Values, at_most, grid_terms, paths_named
 from app.pricing.version import MODEL_VERSION
 
 MAX_QUOTES = 20_000
@@ -39,32 +38,25 @@ _SECTIONS: dict[str, type[Frozen]] = {
 _SECTION_OF = {name: key for key, model in _SECTIONS.items() for name in model.model_fields}
 _FIELDS = {name: _SECTIONS[key].model_fields[name] for name, key in _SECTION_OF.items()}
 _FIELDS["default_model"] = CwmTerms.model_fields["default_model"]
-_BARE_NAMES = {name: name for name in _FIELDS} | {f"{k}.{n}": n for n, k in _SECTION_OF.items()}
+_PATHS = [("default_model",), *((key, name) for name, key in _SECTION_OF.items())]
 
 
-def _read_vary(given: object) -> Vary:
-    if not isinstance(given, dict):
-        raise ValueError('must be a JSON object such as {"volatility": [0.05, 0.1]}')
-    for name, values in given.items():
-        if name not in _BARE_NAMES:
-            raise invalid(ascii(name[:80])[1:-1], f"is not an input; {_hint(name)}")
-        if name != _BARE_NAMES[name] and _BARE_NAMES[name] in given:
-            raise invalid(name, f"is also given as {_BARE_NAMES[name]}; keep one")
-        if not isinstance(values, list) or not values or None in values:
-            raise invalid(name, "must be a list of one value or more, none of them null")
-    if (count := math.prod(map(len, given.values()))) > MAX_QUOTES:
-        raise ValueError(f"makes {count:,} quotes, and the limit is {MAX_QUOTES:,}")
-    vary: Vary = {}
-    for name in sorted(given):  # So that the order of keys changes neither hash nor answer.
-        vary |= _reader(_BARE_NAMES[name]).validate_python({name: given[name]})
-    return vary
+def _bare(name: str) -> str:
+    return name.rpartition(".")[2]
 
 
-def _hint(name: str) -> str:
-    if name.lower().removeprefix("loan.") in ("ltv", "loan_to_value"):
-        return "vary principal or home_value, whose ratio it is"
-    nearest = get_close_matches(name[:80].lower(), _BARE_NAMES, n=1)
-    return f"did you mean {nearest[0]}?" if nearest else f"use one of {', '.join(_FIELDS)}"
+def _as_their_fields_read_them(vary: dict[str, list[Scalar]]) -> Vary:
+    read: Vary = {}
+    for name, values in vary.items():
+        if _bare(name).lower() in ("ltv", "loan_to_value"):
+            raise invalid(name, "is not a term: vary principal or home_value, whose ratio it is")
+        paths_named(name, _PATHS, field="")
+        if name != _bare(name) and _bare(name) in vary:
+            raise invalid(name, f"is also given as {_bare(name)}; keep one")
+        if None in values:
+            raise invalid(name, "must not hold null")
+        read |= _reader(_bare(name)).validate_python({name: values})
+    return read
 
 
 @cache
@@ -78,7 +70,9 @@ def _reader(name: str) -> TypeAdapter[Vary]:
 class RateSheetRequest(CwmTerms):
     """A CWM request, and the inputs to vary."""
 
-    vary: Annotated[Vary, PlainValidator(_read_vary, json_schema_input_type=Vary)]
+    vary: Annotated[
+        dict[Name, Values], at_most(MAX_QUOTES), AfterValidator(_as_their_fields_read_them)
+    ]
     """Values by name: `default_model` or any field of loan, market or prepayment, as `volatility`
     or `market.volatility`. A varied field may be left out of its section."""
 
@@ -89,7 +83,7 @@ class RateSheetRequest(CwmTerms):
         if not isinstance(given, dict) or not isinstance(given.get("vary"), dict):
             return given
         for spelling, values in given["vary"].items():
-            name = _BARE_NAMES.get(spelling, "")
+            name = _bare(spelling)
             if name in _SECTION_OF and isinstance(values, list) and values:
                 section = given.get(_SECTION_OF[name], {})
                 needs_value = _FIELDS[name].is_required() or _FIELDS[name].default is None
@@ -122,7 +116,7 @@ class RateSheetRequest(CwmTerms):
 
     def values(self, name: str) -> list[Any]:
         """All that a field takes, by its bare name."""
-        varied = {_BARE_NAMES[spelling]: values for spelling, values in self.vary.items()}
+        varied = {_bare(spelling): values for spelling, values in self.vary.items()}
         return varied.get(name) or [(self.inputs() | {"default_model": self.default_model})[name]]
 
 
@@ -146,10 +140,9 @@ def draw_rate_sheet(request: RateSheetRequest) -> RateSheet:
     principals = inputs["principal"].tolist()
     cwms = contract_fields(principals, _price(inputs, inputs["workout_share"]))
     frms = contract_fields(principals, _price(inputs, 0.0))
-    choices = ([(name, value) for value in values] for name, values in request.vary.items())
     points = [
-        {"terms": dict(terms), "cwm": cwm, "frm": frm, "spread_bp": spread_bp(cwm, frm)}
-        for terms, cwm, frm in zip(itertools.product(*choices), cwms, frms, strict=True)
+        {"terms": terms, "cwm": cwm, "frm": frm, "spread_bp": spread_bp(cwm, frm)}
+        for terms, cwm, frm in zip(grid_terms(request.vary), cwms, frms, strict=True)
     ]
     return RateSheet(points=points, model_version=MODEL_VERSION)
 
@@ -161,9 +154,9 @@ def sheet_is_heavy(request: RateSheetRequest) -> bool:
 def _columns(request: RateSheetRequest) -> Inputs:
     """The inputs, with an array of every point's value for each one that varies."""
     inputs = request.inputs() | {"default_model": request.default_model}
-    meshes = np.meshgrid(*request.vary.values(), indexing="ij")
+    meshes = np.meshgrid(*map(np.array, request.vary.values()), indexing="ij")
     for spelling, mesh in zip(request.vary, meshes, strict=True):
-        inputs[_BARE_NAMES[spelling]] = mesh.ravel()
+        inputs[_bare(spelling)] = mesh.ravel()
     for name in ("principal", "default_model"):
         inputs[name] = np.broadcast_to(inputs[name], request.size)
     return inputs

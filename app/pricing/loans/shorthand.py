@@ -108,6 +108,18 @@ def amended(written: Mapping[str, Any], changes: Mapping[str, Any]) -> Terms:
     return terms | dict(changes)
 
 
+@lru_cache(maxsize=1024)  # A tape has a few, many times over.
+def product_name(term_months: int, fixed_months: int, reset_months: int, has_workout: bool) -> str:
+    """As the trade says it: "30-year fixed", "7/6 ARM", "5/1 ARM"."""
+    years, odd_months = divmod(min(fixed_months, term_months), 12)
+    span = f"{min(fixed_months, term_months)}-month" if odd_months else f"{years}-year"
+    if fixed_months >= term_months:
+        return f"{span} CWM" if has_workout else f"{span} fixed"
+    resets = {6: "6", 12: "1", 36: "3", 60: "5"}.get(reset_months)
+    name = f"{years}/{resets}" if resets and not odd_months else span
+    return f"{name} adjustable CWM" if has_workout else f"{name} ARM"
+
+
 def _ceiling(initial_rate: float, lifetime_cap: float) -> float:
     typed = round(initial_rate + lifetime_cap, 12)  # The very float that a caller would type.
     return max(typed, initial_rate)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from difflib import get_close_matches
 from functools import cache, lru_cache
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -22,7 +21,7 @@ from pydantic import (
 from pydantic_core import PydanticCustomError, from_json
 
 from app.pricing.engine.assumptions import Assumptions
-from app.pricing.errors import fault_in, invalid
+from app.pricing.errors import fault_in, invalid, printable, suggestion
 from app.pricing.fields import DISPOSABLE, Frozen, Textual
 from app.pricing.loans.contract import CONTRACT, packed_contract
 from app.pricing.loans.payment_doubts import payment_warnings
@@ -35,7 +34,6 @@ MAX_LOANS = 100_000
 MAX_LOAN_PATHS = 2_000_000_000
 
 _MAX_FAULTS = 3
-_MAX_NAME_LENGTH = 80
 
 
 LoanId = Annotated[str, Field(min_length=1, max_length=255), Textual]
@@ -109,7 +107,7 @@ def _usable_id(given: object) -> str | None:
 
 
 def _fault(error: Mapping[str, Any]) -> str:
-    path = [ascii(str(name)[:_MAX_NAME_LENGTH])[1:-1] for name in error["loc"]]
+    path = list(map(printable, error["loc"]))
     field, message = fault_in(error)
     if error["type"] == "extra_forbidden":
         message = "is not a field here" + (_nearest_field(path[0]) if len(path) == 1 else "")
@@ -118,8 +116,8 @@ def _fault(error: Mapping[str, Any]) -> str:
 
 @lru_cache(maxsize=256)  # A misspelling is usually on every loan.
 def _nearest_field(name: str) -> str:
-    nearest = get_close_matches(name.lower(), TapeLoan.model_fields, n=1)
-    return f"; did you mean {nearest[0]}?" if nearest else ""
+    said = suggestion(name, TapeLoan.model_fields)
+    return f"; {said}" * said.endswith("?")  # A list of every field would be longer than the loan.
 
 
 def _within_limit(loans: object, info: ValidationInfo) -> object:

@@ -53,7 +53,7 @@ def default_option_by_search(request, share):
     return -100 * best.fun / ltv
 
 
-@settings(max_examples=30)
+@settings(max_examples=60)
 @given(requests(st.floats(-0.02, 0.15), st.floats(0.02, 0.4)))
 def test_quotes_match_quadrature_and_a_search_for_the_boundary(request):
     answer, loan = quote_cwm(request), request.loan

@@ -41,7 +41,7 @@ def monthly_prepayment(prepayment, payment_numbers, index_fall):
     return 0 * payment_numbers
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(
     term_sheets(principals=st.just(10**12)),  # So large that cents do not show.
     st.sampled_from(CURVES),

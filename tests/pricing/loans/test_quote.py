@@ -37,7 +37,7 @@ def exact(number):
     return Decimal(repr(number))
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(term_sheets(st.integers(100_000, 200_000_000)), index_paths)
 def test_every_row_adds_up_and_the_balance_ends_at_zero(terms, path):
     rows = quote(terms, index_path=path).schedule
@@ -55,7 +55,7 @@ def test_every_row_adds_up_and_the_balance_ends_at_zero(terms, path):
     assert rows[-1].month <= terms["term_months"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(term_sheets(), index_paths)
 def test_no_limit_is_breached(terms, path):
     loan, answer = ArmLoan(**terms), quote(terms, index_path=path)

@@ -1,0 +1,35 @@
+"""A job in a few words."""
+
+from collections.abc import Callable
+from typing import Any
+
+from app.catalogue.figures import written
+from app.pricing.loans.shorthand import product_name
+from app.pricing.loans.terms import TermSheet
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def loan_in_words(loan: TermSheet) -> str:
+    """Such as "400,000 7/6 ARM at 6.875%". A sweep's loan still has its shorthand."""
+    years, _, resets = (loan.product or "1/12").partition("/")
+    reset_months = loan.reset_months or (6 if resets == "6" else 12)
+    fixed_months = loan.fixed_months or (12 * int(years) if loan.product else reset_months)
+    product = product_name(loan.term_months, fixed_months, reset_months, bool(loan.workout))
+    rate = loan.initial_rate if loan.current_rate is None else loan.current_rate
+    balance = loan.current_balance or loan.principal
+    return f"{balance:,.0f} {product}" + ("" if rate is None else f" at {written('rate', rate)}")
+
+
+def headline_at(*path: str) -> Callable[[dict[str, Any]], str]:
+    """For a kind whose result has one main figure."""
+
+    def headline(result: Any) -> str:
+        for name in path:
+            result = result[name]
+        words, unit = name.removesuffix("_bp").replace("_", " "), " bp" * name.endswith("_bp")
+        return "" if result is None else f"{words} {written(name, result)}{unit}"
+
+    return headline

@@ -1,0 +1,225 @@
+"""The calls that are alike for every kind, with their retries. Nothing here sends or waits."""
+
+import json
+import random
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+from urllib.parse import quote, urlencode
+
+import httpx
+from pydantic import BaseModel, ValidationError
+
+from mortgage_pricer_client.base import Model
+from mortgage_pricer_client.errors import ClientError, JobError, ServiceError
+from mortgage_pricer_client.models import LoanPage, Problem
+from mortgage_pricer_client.records import Job, JobPage
+from mortgage_pricer_client.steps import Steps, operation
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+Json = dict[str, Any]
+Body = BaseModel | Mapping[str, Any] | bytes
+Typed = TypeVar("Typed", bound=BaseModel)
+
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.25, 4.0
+_SLOWEST_BYTES_A_SECOND = 50_000  # At which a busy service reads a packed workbook.
+
+
+class Core:
+    _http: Any
+    _connection: Callable[..., Any]
+
+    def __init__(
+        self,
+        url: str = DEFAULT_URL,
+        timeout_seconds: float = 10,
+        api_key: str | None = None,
+        retry_seconds: float = 60,
+    ) -> None:
+        """A 429 or 503 is tried again for `retry_seconds`. Every call is safe to repeat."""
+        api_key = (api_key or "").strip()
+        if not (api_key.isascii() and api_key.isprintable()):
+            raise ClientError("The API key must be printable ASCII.")
+        headers = {"Authorization": f"Bearer {api_key}"} if api_key else {}
+        try:
+            self._http = type(self)._connection(base_url=url, headers=headers)
+        except httpx.InvalidURL as error:
+            raise ClientError(f"{url} is not a URL: {error}") from error
+        self._timeout_seconds, self._retry_seconds = timeout_seconds, retry_seconds
+        self._has_had_an_answer = False
+
+    @operation
+    def quote(self, kind: str, request: Body) -> Steps[Json]:
+        return self._call("POST", f"/v1/quotes/{_segment(kind)}", request)
+
+    @operation
+    def calibrate(self, kind: str, request: Body) -> Steps[Json]:
+        return self._call("POST", f"/v1/calibrations/{_segment(kind)}", request)
+
+    @operation
+    def import_file(
+        self, kind: str, content: bytes, options: Sequence[tuple[str, str]] = ()
+    ) -> Steps[Json]:
+        """Reads a `tape`, `series`, `curve`, `swaptions` or `panel`. Options are its parameters."""
+        path = f"/v1/imports/{_segment(kind)}?{urlencode(options)}"
+        return self._call("POST", path, content, media_type="application/octet-stream")
+
+    @operation
+    def assumptions(self, name: str) -> Steps[Json]:
+        """A stored set: `desk` is its latest version, and `desk@3` its third."""
+        return self._call("GET", f"/v1/assumptions/{_segment(name)}")
+
+    @operation
+    def store_assumptions(self, name: str, assumptions: Body) -> Steps[Json]:
+        return self._call("PUT", f"/v1/assumptions/{_segment(name)}", assumptions)
+
+    @operation
+    def submit(
+        self, kind: str, request: Body, wait_seconds: int = 0, label: str | None = None
+    ) -> Steps[Job]:
+        return self._submit(kind, request, wait_seconds, label)
+
+    @operation
+    def job(self, job_id: str, wait_seconds: int = 0) -> Steps[Job]:
+        return self._ask(Job, "GET", _job_path(job_id), None, wait_seconds)
+
+    @operation
+    def wait(self, job: Job, on_progress: Callable[[Job], object] | None = None) -> Steps[Job]:
+        """The job once it has succeeded. Raises JobError if it fails or is cancelled."""
+        return self._wait(job, on_progress)
+
+    @operation
+    def cancel(self, job_id: str) -> Steps[Job]:
+        """Withdraws this caller. The job ends unless another wants it."""
+        return self._ask(Job, "DELETE", _job_path(job_id))
+
+    @operation
+    def erase(self, job_id: str) -> Steps[None]:
+        """A job that has ended, with its request and result."""
+        yield from self._call("DELETE", f"{_job_path(job_id)}/record")
+
+    @operation
+    def jobs(
+        self,
+        status: str | None = None,
+        kind: str | None = None,
+        cursor: str | None = None,
+        search: str | None = None,
+    ) -> Steps[JobPage]:
+        query = _query(status=status, kind=kind, cursor=cursor, search=search)
+        return self._ask(JobPage, "GET", f"/v1/jobs?{query}")
+
+    @operation
+    def loans(self, job_id: str, cursor: str | None = None) -> Steps[LoanPage]:
+        """A page of a portfolio's."""
+        return self._ask(LoanPage, "GET", f"{_job_path(job_id)}/loans?{_query(cursor=cursor)}")
+
+    def _submit(self, kind: str, request: Body, wait_seconds: int, label: str | None) -> Steps[Job]:
+        path = f"/v1/jobs/{_segment(kind)}?{_query(label=label)}"
+        return self._ask(Job, "POST", path, request, wait_seconds)
+
+    def _wait(self, job: Job, on_progress: Callable[[Job], object] | None = None) -> Steps[Job]:
+        while not job.status.has_ended:
+            if on_progress:
+                on_progress(job)
+            job = yield from self._ask(Job, "GET", _job_path(job.id), None, 1)
+        if job.status != "succeeded":
+            raise JobError(job)
+        return job
+
+    def _result(
+        self, result: type[Typed], kind: str, request: Body, label: str | None
+    ) -> Steps[Typed]:
+        job = yield from self._submit(kind, request, 1, label)
+        return self._typed(result, (yield from self._wait(job)).result)
+
+    def _ask(
+        self,
+        answer: type[Typed],
+        method: str,
+        path: str,
+        body: Body | None = None,
+        wait_seconds: int = 0,
+    ) -> Steps[Typed]:
+        return self._typed(answer, (yield from self._call(method, path, body, wait_seconds)))
+
+    def _typed(self, model: type[Typed], answer: object) -> Typed:
+        try:
+            return self._validated(model, answer)
+        except ValidationError as error:
+            raise ClientError(f"The answer is not a {model.__name__}.") from error
+
+    def _validated(self, model: type[Typed], answer: object) -> Typed:
+        return model.model_validate(answer)
+
+    def _call(
+        self,
+        method: str,
+        path: str,
+        body: Body | None = None,
+        wait_seconds: int = 0,
+        media_type: str = "application/json",
+    ) -> Steps[Json]:
+        content = _encoded(body)
+        reading_seconds = len(content) / _SLOWEST_BYTES_A_SECOND
+        request = self._http.build_request(
+            method,
+            path,
+            content=content or None,
+            headers={"Content-Type": media_type, "Prefer": f"wait={wait_seconds}"},
+            timeout=self._timeout_seconds + wait_seconds + reading_seconds,
+        )
+        response = yield from self._send(request)
+        try:
+            if response.is_success:
+                return {} if response.status_code == 204 else dict(response.json())
+            raise ServiceError(self._validated(Problem, response.json()))
+        except (ValueError, TypeError) as error:
+            raise ClientError(
+                f"{response.url} answered {response.status_code}, but not as mortgage-pricer does."
+            ) from error
+
+    def _send(self, request: httpx.Request) -> Steps[httpx.Response]:
+        """Silence is retried only from a service that has answered before, and so is restarting."""
+        deadline, pause = time.monotonic() + self._retry_seconds, _FIRST_PAUSE_SECONDS
+        while True:
+            try:
+                response: httpx.Response = yield request
+            except httpx.TransportError as error:
+                if not self._has_had_an_answer or time.monotonic() + pause > deadline:
+                    raise ClientError(f"No answer from {self._http.base_url}: {error}") from error
+            else:
+                self._has_had_an_answer = True
+                asked = response.headers.get("Retry-After", "")
+                pause = max(pause, int(asked) if asked.isdecimal() else 0)
+                if response.status_code not in (429, 503) or time.monotonic() + pause > deadline:
+                    return response
+            yield pause * random.uniform(1, 1.25)  # So that many callers do not return as one.
+            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+
+
+def _encoded(body: Body | None) -> bytes:
+    if isinstance(body, Mapping):
+        return json.dumps(dict(body), separators=(",", ":"), default=_plain).encode()
+    return _encoded(_plain(body)) if isinstance(body, BaseModel) else body or b""
+
+
+def _plain(value: object) -> Any:
+    """Of our own models only what was set is sent: a default would replace a stored set's field."""
+    if not isinstance(value, BaseModel):
+        raise TypeError(f"A {type(value).__name__} cannot be sent as JSON.")
+    is_ours = isinstance(value, Model)
+    return value.model_dump(mode="json", exclude_unset=is_ours, exclude_none=not is_ours)
+
+
+def _segment(text: str) -> str:
+    return quote(text, safe="")
+
+
+def _job_path(job_id: str) -> str:
+    return f"/v1/jobs/{_segment(job_id)}"
+
+
+def _query(**parameters: str | None) -> str:
+    return urlencode({name: value for name, value in parameters.items() if value})

@@ -11,8 +11,8 @@ from redis import RedisError
 
 from app.catalogue.kinds import JOB_KINDS
 from app.collector import settle_collector
-from app.jobs.admission import memory_of
-from app.jobs.connection import UntilItRecovers, cause_of, connect
+from app.jobs.admission import memory_of, write_refusal
+from app.jobs.connection import cause_of, code_of, connect, until_it_recovers
 from app.jobs.rights import WITHOUT_INFO, lacking_rights
 from app.jobs.work import Claim, Work
 from app.logs import configure_logging, with_fields
@@ -25,6 +25,7 @@ from workers.slice_runner import run_slice
 _REDIS_TIMEOUT_SECONDS = 60
 _HEARTBEAT_SECONDS = 1
 _SETTLING_SECONDS = 3
+FULL_FOR_GOOD_SECONDS = 30
 _FINISH_SLICE_MS = 4_000
 _STUCK_AFTER_HEARTBEATS = 600
 
@@ -37,7 +38,9 @@ class _Worker:
     def __init__(self, settings: Settings) -> None:
         url, retention = settings.required_redis_url(), settings.retention_seconds
         self._settings, self._name = settings, uuid.uuid4().hex
-        self._work = Work(connect(url, _REDIS_TIMEOUT_SECONDS, retry=UntilItRecovers()), retention)
+        self._work = Work(
+            connect(url, _REDIS_TIMEOUT_SECONDS, retry=until_it_recovers()), retention
+        )
         # The main thread must notice SIGTERM promptly, so it does not wait out a stall.
         self._redis = connect(url, _HEARTBEAT_SECONDS)
         self._upkeep = Work(self._redis, retention)
@@ -46,6 +49,7 @@ class _Worker:
         self._heartbeats_in_slice = 0
         self._connected_at: float | None = None
         self._last_fault: str | None = None
+        self._had_room_at = time.monotonic()
 
     def start(self) -> None:
         self._engine.start()
@@ -56,6 +60,7 @@ class _Worker:
             if self._connected_at is None and (lacking := lacking_rights(self._redis)):
                 self._report(lacking)
                 return
+            self._make_room()
             self._upkeep.worker_seen(self._name)
             self._connected_at = self._connected_at or self._announce()
             self._sweep(time.monotonic() - self._connected_at)
@@ -93,6 +98,14 @@ class _Worker:
             if self._heartbeats_in_slice > _STUCK_AFTER_HEARTBEATS:
                 log.error("A slice is stuck.", extra=with_fields(job_id=running.job_id))
                 sys.exit(1)
+
+    def _make_room(self) -> None:
+        refusal = write_refusal(self._redis)
+        if not (refusal and code_of(refusal) == "OOM"):
+            self._had_room_at = time.monotonic()
+        elif time.monotonic() - self._had_room_at > FULL_FOR_GOOD_SECONDS:
+            self._upkeep.fail_largest()
+            self._had_room_at = time.monotonic()
 
     def _sweep(self, seconds_connected: float) -> None:
         """After an outage every other worker looks long gone, until it is back too."""

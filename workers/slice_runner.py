@@ -10,7 +10,6 @@ from redis import RedisError
 from app.catalogue.kinds import JOB_KINDS
 from app.catalogue.kinds.kind import JobKind
 from app.catalogue.tables import parsed
-from app.jobs.connection import code_of
 from app.jobs.work import Claim, Work
 from app.logs import with_fields
 from app.pricing.errors import PricingError
@@ -56,10 +55,8 @@ def _attempt(work: Work, claim: Claim) -> str | None:
             _run_batch(work, kind, kind.pricer, claim)
         else:
             _run_share(work, kind, kind.pricer, claim)
-    except RedisError as error:
-        if code_of(error) != "OOM":
-            raise
-        return "The job store stayed too full to hold this job. Split it, or submit it again later."
+    except RedisError:
+        raise
     except PricingError as error:
         return str(error)
     except Exception as error:
@@ -82,7 +79,7 @@ def _run_share(
     elif parts := _parts(kind, work.store_part(claim, part.model_dump_json())):
         needed = pricer.slice_count(request, parts)
         if needed > len(parts):
-            work.extend(claim.job_id, len(parts), needed, kind.is_bulk)
+            work.extend(claim.job_id, kind, len(parts), needed)
         else:
             _succeed(work, kind, claim, pricer.merge(request, parts).model_dump_json())
 
@@ -94,7 +91,7 @@ def _run_batch(
     part_json, foreseen = part.model_dump_json(), pricer.batches_foreseen(part)
     if parts := _parts(kind, work.store_part(claim, part_json, foreseen)):
         if further := list(pricer.further_batches(parts)):
-            work.extend(claim.job_id, len(parts), len(parts) + len(further), kind.is_bulk, further)
+            work.extend(claim.job_id, kind, len(parts), len(parts) + len(further), further)
         else:
             _succeed(work, kind, claim, pricer.merge_json(parts))
 

@@ -51,7 +51,7 @@ async def record_job(http: Request, job: StoredJob, is_submission: bool = False)
         await _write(http, iter(partial(copy.read, _IN_MEMORY_BYTES), ""))
     if has_ended:
         with suppress(RedisError):  # The worst that follows is a second entry.
-            await run_in_threadpool(store.mark_audited, job.summary.id, about["caller"])
+            await run_in_threadpool(store.mark_audited, job.summary, about["caller"])
 
 
 def _about(http: Request, kind: str, model_version: str) -> dict[str, Any]:

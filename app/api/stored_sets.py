@@ -28,10 +28,9 @@ def spelled_out(
     if errors := [each for each in _not_honoured(kind, stored) if each.field not in request]:
         raise unprocessable(errors)
     spelled, use = stored.under(request)
-    # A broker may supply only what the set lacks to price a CWM.
-    own = [name for name in use.replaced if name != "house_prices" or stored.has_service_flow]
-    if own and not caller.is_lender:
-        raise ApiError(403, f"A broker cannot replace a stored set's {own[0]}.")
+    if use.replaced and not caller.is_lender:
+        own = FieldError(field=use.replaced[0], message="is the lender's to set: leave it out")
+        raise ApiError(403, f"A broker cannot replace a stored set's {own.field}.", [own])
     return spelled, use
 
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from redis import OutOfMemoryError, Redis, ResponseError
 from redis import TimeoutError as RedisTimeoutError
 
-from app.jobs.connection import is_withheld
+from app.jobs.connection import code_of, is_withheld
+from app.jobs.script import PREFIX
 from app.pricing.errors import PricingError
 
 LOCAL_CALLER = "local"
@@ -17,6 +18,7 @@ UNLIMITED = 2**53
 # large job leaves room for small ones.
 FULL_SHARE, _SHARE_FOR_LARGE_JOBS = 0.9, 0.8
 _LARGE_JOB_BYTES = 2**20
+_EMPTY_SERVER_BYTES = 3 * 2**20  # With its scripts, and the buffers of a service.
 _OVERHEAD = 1.25  # Redis's allocator rounds each size up, by at most a quarter.
 _LOG_WAIT_SECONDS = 1.0
 
@@ -83,16 +85,27 @@ def room_for(redis: Redis, stored_bytes: int, growth_bytes: int = 0) -> Room:
         return Room(UNLIMITED, growth)
     is_large = needed > _LARGE_JOB_BYTES
     limit = int(memory.max_bytes * (_SHARE_FOR_LARGE_JOBS if is_large else FULL_SHARE))
-    if is_large and needed > limit:
+    if is_large and needed > (most := max(limit - _EMPTY_SERVER_BYTES, 0)):
         raise PricingError(
             f"needs about {needed / 2**20:,.0f} MiB of the job store's memory, and one job may have"
-            f" {limit / 2**20:,.0f} MiB: split it, or ask for fewer figures or paths"
+            f" {most / 2**20:,.0f} MiB: split it, or ask for fewer figures or paths"
         )
     # Under any other policy Redis stays near its limit, and makes room by dropping ended jobs.
     used = memory.used_bytes if memory.policy == "noeviction" else 0
     if used + needed > limit:
         raise OutOfMemoryError
     return Room(limit - used - stored, growth)
+
+
+def write_refusal(redis: Redis) -> ResponseError | None:
+    """A write that changes nothing is refused like any other, and is not logged."""
+    try:
+        redis.set(PREFIX + "absent", "", xx=True)
+    except ResponseError as error:
+        if not code_of(error):
+            raise
+        return error
+    return None
 
 
 def wait_until_logged(redis: Redis) -> None:

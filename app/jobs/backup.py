@@ -61,10 +61,9 @@ def back_up(redis: Redis, file: Path) -> Counter[str]:
 def _entries(redis: Redis) -> Iterator[Entry]:
     for name in sorted(map(str, redis.smembers(NAMES_KEY))):
         yield {"type": "set", "name": name, "versions": redis.lrange(set_key(name), 0, -1)}
-    at_once = redis.pipeline()  # So that a job that changes its status is not missed.
-    for kind, status in product(JOB_KINDS, Status):
-        at_once.zrange(index_key(kind, status), 0, -1)
-    for job_id in (job_id for ids in at_once.execute() for job_id in ids):
+    # In the order that a job goes through them, so that one which moves on is not missed.
+    indexes = (redis.zrange(index_key(*each), 0, -1) for each in product(JOB_KINDS, Status))
+    for job_id in dict.fromkeys(str(job_id) for ids in indexes for job_id in ids):
         record = cast(Entry, redis.hgetall(record_key(job_id)))
         left_ms = redis.pttl(record_key(job_id))
         with suppress(TextGoneError):  # It has just expired.

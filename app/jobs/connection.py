@@ -12,8 +12,6 @@ from redis.backoff import ConstantBackoff, NoBackoff
 from redis.connection import parse_url
 from redis.retry import Retry
 
-FULL_FOR_GOOD_SECONDS = 30
-
 _RETRY_SECONDS = 0.25
 _SENTINEL_SCHEMES = {"sentinel": "redis", "redis+sentinel": "redis", "rediss+sentinel": "rediss"}
 _SENTINEL_PORT = 26379
@@ -120,20 +118,11 @@ class FailFast(AfterFailover):
             raise
 
 
-class UntilItRecovers(Retry):
-    """For a worker, which keeps a finished slice through an outage rather than run it again. It
-    gives up on a Redis that stays full, since the job itself may be what fills it."""
+def until_it_recovers() -> Retry:
+    """For a worker, which keeps a finished slice through an outage rather than run it again."""
+    return Retry(ConstantBackoff(_RETRY_SECONDS), -1, (RedisError, OSError), _will_pass)
 
-    def __init__(self) -> None:
-        super().__init__(ConstantBackoff(_RETRY_SECONDS), -1, (RedisError, OSError))
 
-    def call_with_retry(self, *arguments: Any, **options: Any) -> Any:
-        give_up_at = time.monotonic() + FULL_FOR_GOOD_SECONDS
-
-        def will_pass(error: Exception) -> bool:
-            if (code := code_of(error)) == "OOM":
-                return time.monotonic() < give_up_at
-            is_the_link = isinstance(error, RedisConnectionError | RedisTimeoutError | OSError)
-            return is_the_link or code not in (None, "NOPERM")
-
-        return super().call_with_retry(*arguments[:2], **options | {"is_retryable": will_pass})
+def _will_pass(error: Exception) -> bool:
+    is_the_link = isinstance(error, RedisConnectionError | RedisTimeoutError | OSError)
+    return is_the_link or code_of(error) not in (None, "NOPERM")

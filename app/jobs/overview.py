@@ -4,11 +4,11 @@ from collections import Counter
 from itertools import product
 from typing import Any, NamedTuple
 
-from redis import Redis, ResponseError
+from redis import Redis
 
 from app.catalogue.kinds import JOB_KINDS
-from app.jobs.admission import Memory, memory_of
-from app.jobs.connection import cause_of, code_of
+from app.jobs.admission import Memory, memory_of, write_refusal
+from app.jobs.connection import cause_of
 from app.jobs.queue import QUEUE_PREFIX, SIZES
 from app.jobs.records import Status
 from app.jobs.script import MICROSECONDS, PREFIX, index_key, record_key
@@ -41,7 +41,7 @@ def overview_of(redis: Redis, stall_seconds: float) -> Overview:
     def age(at: float) -> float:
         return max(now - at, 0) / MICROSECONDS
 
-    asked: Any = redis.pipeline()
+    asked: Any = redis.pipeline(transaction=False)  # A full Redis 7 refuses a transaction.
     asked.zrangebyscore(PREFIX + "workers", f"({now}", "+inf")
     asked.hgetall(PREFIX + "waiting").hgetall(PREFIX + "versions")
     asked.hget(PREFIX + "last-turns", MODEL_VERSION)
@@ -73,7 +73,7 @@ def overview_of(redis: Redis, stall_seconds: float) -> Overview:
             redis.hget(record_key(each), "model_version") == MODEL_VERSION for each in stalled_ids
         ),
         memory=memory_of(redis),
-        write_fault=_write_fault(redis),
+        write_fault=cause_of(refusal) if (refusal := write_refusal(redis)) else None,
     )
 
 
@@ -82,21 +82,10 @@ def _slices_waiting(
 ) -> dict[str, Counter[str]]:
     """Earlier releases kept no count, but a message for each slice."""
     versions |= {"1", *(name.rpartition(":")[0] for name in counted)}
-    queues, asked = list(product(sorted(versions), SIZES)), redis.pipeline()
+    queues, asked = list(product(sorted(versions), SIZES)), redis.pipeline(transaction=False)
     for version, size in queues:
         asked.llen(f"{QUEUE_PREFIX}{version}:{size}")
     waiting = {version: Counter[str]() for version in sorted(versions)}
     for (version, size), messages in zip(queues, asked.execute(), strict=True):
         waiting[version][size] = messages + max(int(counted.get(f"{version}:{size}", 0)), 0)
     return waiting
-
-
-def _write_fault(redis: Redis) -> str | None:
-    """A write that changes nothing is refused like any other, and is not logged."""
-    try:
-        redis.set(PREFIX + "absent", "", xx=True)
-    except ResponseError as error:
-        if not code_of(error):
-            raise
-        return cause_of(error)
-    return None

@@ -53,6 +53,16 @@ local function offer_slices(job, first, last)
   turns.join(job)
 end
 
+-- `room` is the memory that is free, in bytes.
+local function fits(room, bytes)
+  return (redis.call('HGET', reserved, 'total') or 0) + bytes <= tonumber(room)
+end
+
+local function reserve(id, bytes)
+  redis.call('HINCRBY', reserved, id, bytes)
+  redis.call('HINCRBY', reserved, 'total', bytes)
+end
+
 -- Gives back memory that was set aside for a job, as the job takes it up or ends.
 local function use_reserve(id, bytes)
   bytes = math.min(tonumber(redis.call('HGET', reserved, id) or 0), bytes)
@@ -113,8 +123,9 @@ local function subscribe(id, caller, said)
     names[#names + 1] = caller
     redis.call('HSET', record(id), 'callers', table.concat(names, ' '))
   end
-  redis.call('HSET', record(id), 'last_said', said)
-  redis.call('ZADD', index('caller', caller), read(id).created_at, id)
+  local run = read(id).created_at
+  redis.call('HSET', record(id), 'last_said', said, 'run:' .. caller, run)
+  redis.call('ZADD', index('caller', caller), run, id)
   redis.call('SADD', callers, caller)
 end
 
@@ -131,13 +142,17 @@ function commands.share(id, caller, said)
   return job.status
 end
 
--- Why a new job cannot start, if it cannot. `room` is the memory that is free, in bytes.
+-- Why a new job cannot start, if it cannot.
 function commands.refusal(caller, most_unfinished, most_of_caller, room, growth)
   if redis.call('ZCARD', active) >= tonumber(most_unfinished) then return 'queue' end
-  if redis.call('SCARD', list('unfinished', caller)) >= tonumber(most_of_caller) then
-    return 'caller'
+  local own = list('unfinished', caller)
+  if redis.call('SCARD', own) >= tonumber(most_of_caller) then
+    for _, id in ipairs(redis.call('SRANDMEMBER', own, 100)) do -- An earlier release may end one.
+      if not redis.call('ZSCORE', active, id) then redis.call('SREM', own, id) end
+    end
+    if redis.call('SCARD', own) >= tonumber(most_of_caller) then return 'caller' end
   end
-  if (redis.call('HGET', reserved, 'total') or 0) + growth > tonumber(room) then return 'memory' end
+  if not fits(room, growth) then return 'memory' end
 end
 
 -- Returns 'started', 'shared', or a refusal.
@@ -164,13 +179,12 @@ function commands.submit(id, said, format, kind, model_version, subject, request
   for _, status in ipairs(STATUSES) do redis.call('ZREM', index(kind, status), id) end
   redis.call('HSET', record(id), 'format', format, 'kind', kind, 'model_version', model_version,
     'request', request, 'status', 'queued', 'progress', 0, 'created_at', created_at,
-    'slices', slices, 'done', 0, 'worked', 0, 'owner', caller, 'queue', queue,
+    'slices', slices, 'done', 0, 'worked', 0, 'held', 0, 'owner', caller, 'queue', queue,
     'sent_at', whole(now), 'subject', subject)
   redis.call('ZADD', index(kind, 'queued'), created_at, id)
   redis.call('ZADD', active, whole(now), id)
   redis.call('SADD', list('unfinished', caller), id)
-  redis.call('HSET', reserved, id, growth)
-  redis.call('HINCRBY', reserved, 'total', growth)
+  reserve(id, growth)
   subscribe(id, caller, said)
   offer_slices(read(id), 0, slices - 1)
   return 'started'
@@ -250,6 +264,7 @@ function commands.store_part(id, number, part, slices_foreseen)
   if not job.is_live or tonumber(number) >= slices then return nil end
   local added = redis.call('HSETNX', work(id), 'part:' .. number, part)
   local done = redis.call('HINCRBY', record(id), 'done', added)
+  redis.call('HINCRBY', record(id), 'held', whole(added * #part))
   use_reserve(id, added * #part)
   mark_turn(job)
   if done == slices then return slices end
@@ -257,10 +272,13 @@ function commands.store_part(id, number, part, slices_foreseen)
   advance_progress(job, done, slices + foreseen)
 end
 
-function commands.extend(id, planned, slices, queue, batches)
+-- A worker whose job was cancelled and started afresh meanwhile finds it short of its parts.
+function commands.extend(id, planned, slices, queue, batches, room, growth)
   local job = read(id, 'slices', 'done', 'progress')
-  if not job.is_live or job.slices ~= planned then return discard(batches) end
+  if not job.is_live or job.slices ~= planned or job.done ~= planned then return discard(batches) end
+  if not fits(room, growth) then return discard(batches) or 'memory' end
   check_whole(batches)
+  reserve(id, growth)
   redis.call('HDEL', work(id), 'foreseen')
   count_waiting(job, 0 - redis.call('LLEN', list('slices', id)))
   redis.call('UNLINK', list('slices', id))
@@ -269,7 +287,7 @@ function commands.extend(id, planned, slices, queue, batches)
   while batches ~= '' and redis.call('LMOVE', batches, list('batches', id), 'LEFT', 'RIGHT') do end
   advance_progress(job, job.done, slices)
   offer_slices(job, tonumber(planned), slices - 1)
-  return 1
+  return 'extended'
 end
 
 -- The rest of the arguments are fields to set. A job ends once: later calls change nothing.
@@ -288,25 +306,25 @@ end
 
 -- Withdraws one caller, or with no name all of them. The job ends when none is left.
 function commands.cancel(id, caller, retention_seconds, channel)
-  if not read(id).is_live then return end
-  redis.call('HDEL', record(id), 'audited:' .. caller)
+  local job = read(id)
+  if not job.is_live then return end
+  redis.call('SREM', list('unfinished', caller), id)
   local is_wanted = false
   for _, name in ipairs(callers_of(id)) do
     if caller == '' or caller == name then
       redis.call('HSETNX', record(id), 'withdrawn:' .. name, whole(now))
     elseif redis.call('HEXISTS', record(id), 'withdrawn:' .. name) == 0 then
-      is_wanted = true
+      is_wanted = is_wanted or redis.call('HGET', record(id), 'run:' .. name) == job.created_at
     end
   end
   if is_wanted then return redis.call('PUBLISH', channel, id) end
   commands.finish(id, 'cancelled', retention_seconds, channel, '')
 end
 
-function commands.mark_audited(id, caller)
-  local run = read(id).created_at
-  if not run then return end
+function commands.mark_audited(id, caller, ending)
+  if not read(id).status then return end
   redis.call('HDEL', record(id), 'audited:' .. caller)
-  redis.call('HSET', record(id), 'audited:' .. caller, run)
+  redis.call('HSET', record(id), 'audited:' .. caller, ending)
 end
 
 -- Returns the job's status. Only one that has ended is erased.
@@ -319,9 +337,41 @@ function commands.erase(id)
   return job.status
 end
 
-function commands.reclaim(lease)
+-- A failover can lose a write that a worker was told had been made, and leave its job with nothing
+-- waiting and nothing claimed. Its last slice then stands for the merge.
+local function offer_what_is_missing(job)
+  local missing = {}
+  for number = 0, job.slices - 1 do
+    if redis.call('HEXISTS', work(job.id), 'part:' .. number) == 0 then
+      missing[#missing + 1] = number
+    end
+  end
+  for _, number in ipairs(#missing > 0 and missing or {job.slices - 1}) do
+    offer_slices(job, number, number)
+  end
+end
+
+function commands.reclaim(model_version, lease)
   local lapsed = redis.call('ZRANGEBYSCORE', claims, 0, whole(now - lease), 'LIMIT', 0, 500)
   for _, ticket in ipairs(lapsed) do commands.hand_back(ticket, 0) end
+  local is_held = {}
+  for _, ticket in ipairs(redis.call('ZRANGE', claims, 0, -1)) do is_held[ticket:match('^%x+')] = 1 end
+  for _, id in ipairs(redis.call('ZRANDMEMBER', active, 100)) do
+    if not is_held[id] and redis.call('EXISTS', list('slices', id)) == 0 then
+      local job = read(id, 'slices')
+      if job.is_live and job.model_version == model_version then offer_what_is_missing(job) end
+    end
+  end
+end
+
+-- The unfinished job whose parts take the most memory, among those that last had a turn.
+function commands.largest()
+  local most, largest = 0, nil
+  for _, id in ipairs(redis.call('ZREVRANGE', active, 0, 999)) do
+    local held = tonumber(redis.call('HGET', record(id), 'held') or 0)
+    if held > most then most, largest = held, id end
+  end
+  return largest
 end
 
 -- Of some unfinished jobs, returns {id, version} for each whose version has no worker left.

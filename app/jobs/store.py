@@ -145,14 +145,17 @@ class JobStore:
         return Page(found, cursor)
 
     def _newest(self, keys: list[str], cursor: str | None, count: int) -> list[tuple[int, str]]:
-        indexes, newest = self._redis.pipeline(), f"({cursor}" if cursor else "+inf"
+        indexes, newest = (
+            self._redis.pipeline(transaction=False),
+            f"({cursor}" if cursor else "+inf",
+        )
         for key in keys:
             indexes.zrevrangebyscore(key, newest, 0, start=0, num=count, withscores=True)
         entries = ((int(time), job_id) for found in indexes.execute() for job_id, time in found)
         return sorted(entries, reverse=True)[:count]
 
     def _jobs(self, entries: list[tuple[int, str]], caller: str) -> Iterator[StoredJob | None]:
-        records = self._redis.pipeline()
+        records = self._redis.pipeline(transaction=False)
         for _, job_id in entries:
             records.hmget(record_key(job_id), _fields_for(caller))
         for (_, job_id), values in zip(entries, records.execute(), strict=True):
@@ -168,8 +171,8 @@ class JobStore:
         wait_until_logged(self._redis)
         return status and Status(status)
 
-    def mark_audited(self, job_id: str, caller: str) -> None:
-        self._run("mark_audited", job_id, caller)
+    def mark_audited(self, job: JobSummary, caller: str) -> None:
+        self._run("mark_audited", job.id, caller, _ending(job))
 
 
 def _first_round(kind: JobKind, request: BaseModel, most: int) -> tuple[int, list[str]]:
@@ -202,8 +205,7 @@ def _job(job_id: str, values: Sequence[Any]) -> StoredJob | None:
         return None
     if not _is_readable(values):
         raise LaterFormatError
-    named, withdrawn_at, audited_run = map(fields.pop, _OWN)
-    is_audited = audited_run == fields["created_at"]
+    named, withdrawn_at, audited_ending = map(fields.pop, _OWN)
     if withdrawn_at:
         fields |= {"status": Status.CANCELLED, "finished_at": withdrawn_at, "error": None}
         fields["headline"] = None
@@ -212,4 +214,10 @@ def _job(job_id: str, values: Sequence[Any]) -> StoredJob | None:
     last_said = fields.pop("last_said")
     fields |= json.loads(named or last_said or "{}")
     fields["callers"] = (fields["callers"] or "").split()
-    return StoredJob(JobSummary(id=job_id, **fields), None, named is not None, is_audited)
+    summary = JobSummary(id=job_id, **fields)
+    return StoredJob(summary, None, named is not None, audited_ending == _ending(summary))
+
+
+def _ending(job: JobSummary) -> str:
+    """Of one run, as one caller sees it."""
+    return f"{job.created_at.isoformat()} {job.status}"

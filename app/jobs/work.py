@@ -6,20 +6,24 @@ from itertools import product
 from typing import Any, NamedTuple, cast
 
 from pydantic import BaseModel
-from redis import Redis
+from redis import OutOfMemoryError, Redis
 
 from app.catalogue.kinds import JOB_KINDS
+from app.catalogue.kinds.kind import JobKind
+from app.jobs.admission import room_for
 from app.jobs.long_texts import LongTexts
 from app.jobs.queue import MESSAGES, JobQueue, size_of
 from app.jobs.records import Status
 from app.jobs.request_hash import canonical_json
 from app.jobs.script import ENDED_CHANNEL, FORMAT, MICROSECONDS, PREFIX, Script, index_key
+from app.pricing.errors import PricingError
 from app.pricing.version import MODEL_VERSION
 
 LEASE_SECONDS = 8
 WORKER_LIFETIME_SECONDS = 4
 
 _PARTS_A_READ = 8
+_NO_ROOM = "The job store has no room for the rest of this job. Split it, or submit it later."
 
 
 class Claim(NamedTuple):
@@ -82,14 +86,25 @@ class Work:
     def extend(
         self,
         job_id: str,
+        kind: JobKind,
         planned: int,
         slices: int,
-        is_bulk: bool = False,
-        batches: Sequence[BaseModel] = (),
+        further: Sequence[BaseModel] = (),
     ) -> None:
-        staged = self._texts.stage_list(map(canonical_json, batches), len(batches))
-        if self._run("extend", job_id, planned, slices, size_of(slices, is_bulk), staged):
-            self._queue.send()
+        """A further round is admitted on its memory as the first was, or fails the job."""
+        batches, size = list(map(canonical_json, further)), size_of(slices, kind.is_bulk)
+        try:
+            room = room_for(
+                self._redis, sum(map(len, batches)), (slices - planned) * kind.part_bytes
+            )
+        except PricingError as error:
+            return self.fail(job_id, f"To reach its target error, the job {error}.")
+        except OutOfMemoryError:
+            return self.fail(job_id, _NO_ROOM)
+        staged = self._texts.stage_list(batches, len(batches))
+        if self._run("extend", job_id, planned, slices, size, staged, *room) == "memory":
+            return self.fail(job_id, _NO_ROOM)
+        return self._queue.send()
 
     def succeed(self, job_id: str, result_json: str, headline: str = "") -> None:
         short, staged = self._texts.stage(result_json)
@@ -100,8 +115,13 @@ class Work:
         self._finish(job_id, Status.FAILED, "", "error", error)
 
     def reclaim(self) -> None:
-        """Puts back the slices whose workers have gone silent."""
-        self._run("reclaim", LEASE_SECONDS * MICROSECONDS)
+        """Puts back the slices whose workers have gone silent, and any that a failover lost."""
+        self._run("reclaim", MODEL_VERSION, LEASE_SECONDS * MICROSECONDS)
+
+    def fail_largest(self) -> None:
+        """To free a Redis that is full, where no slice can be stored or even begun."""
+        if job_id := self._run("largest"):
+            self.fail(job_id, _NO_ROOM)
 
     def fail_abandoned(self, grace_seconds: float) -> None:
         for job_id, version in self._run("abandoned", MODEL_VERSION, grace_seconds * MICROSECONDS):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import pytest
@@ -125,7 +126,7 @@ def test_a_broker_cannot_reprice_a_stored_set(caller):
     for change in ({"spread": 0}, {"credit": None}, {"house_prices": {"service_flow": 0}}):
         assert offer(broker, 12, **change).status_code == 403
     housing = {"house_prices": OFFERS["house_prices"]}
-    assert offer(broker, 12, assumptions="sample", **housing).status_code == 200
+    assert offer(broker, 12, assumptions="sample", **housing).status_code == 403
 
 
 def test_each_caller_of_a_shared_job_keeps_the_set_that_they_named(shared, caller):
@@ -272,6 +273,19 @@ def test_the_audit_log_has_each_price_once_and_verify_finds_it_again(caller, fol
     status, said = verified(json.dumps(quoted)[:200], quoted)
     assert (status, "Line 1 is not a whole entry" in said) == (1, True)
     assert command("verify", tmp_path / "log", "absent").exit_code == 1
+
+
+def test_a_result_is_audited_though_its_cancellation_was_logged_late(shared, caller, folder):
+    http = caller("racing")
+    with ThreadPoolExecutor() as pool:
+        for seed in range(60, 80):
+            place = offer(http, seed, wait=0).headers["Location"]
+            cancelling = pool.submit(http.delete, place)
+            offer(http, seed, wait=0)
+            cancelling.result()
+            job = http.get(place, headers={"Prefer": "wait=30"}).json()
+            logged = [each["answer"] for each in entries(folder) if each.get("job_id") == job["id"]]
+            assert job["result"] in logged
 
 
 def test_no_price_is_given_while_the_audit_log_cannot_be_written(shared, caller, folder):

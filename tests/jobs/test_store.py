@@ -225,7 +225,6 @@ def test_a_slice_gets_three_tries(work, submit, run, die, deaths, status):
     [
         (PricingError("No answer."), "No answer."),
         (KeyError("x"), "KeyError"),
-        (OutOfMemoryError(), "stayed too full"),
     ],
 )
 def test_a_failure_is_recorded_and_the_job_can_start_afresh(
@@ -327,6 +326,58 @@ def test_a_job_is_admitted_on_the_memory_that_it_will_need(store, redis, work, s
         run(first, claim)
     assert {store.get(each).summary.status for each in (first, small)} == {"succeeded"}
     assert not redis.exists(f"{PREFIX}reserved")
+
+
+def test_a_further_round_is_admitted_on_its_memory_too(store, redis, run, new_request):
+    redis.config_set("maxmemory", 6 * 2**20)
+    job_id, _ = store.submit(KIND, KIND.request(**new_request(target_std_error=1e-5)))
+    assert "To reach its target error, the job needs about" in run(job_id).summary.error
+
+
+def test_a_full_redis_still_lists_its_jobs_and_is_freed_of_the_largest(store, redis, work, submit):
+    ids = [submit(3)[0] for _ in range(2)]
+    for claim in iter(work.claim, None):
+        if claim.number == 0:
+            work.store_part(claim, "x" * (10 if claim.job_id == ids[0] else 1000))
+    redis.config_set("maxmemory", 1)
+    assert "memory is full" in overview_of(redis, 60).write_fault
+    work.fail_largest()
+    assert (listed(store, [Status.RUNNING]), listed(store, [Status.FAILED])) == (ids[:1], ids[1:])
+
+
+@pytest.mark.parametrize("lost", ["a part", "the merge"])
+def test_a_job_goes_on_when_a_failover_loses_a_write(work, submit, run, lost):
+    job_id, request = submit(2)
+    first, second = iter(work.claim, None)
+    run(job_id, first)
+    if lost == "the merge":
+        work.store_part(second, KIND.pricer.run_slice(request, 1).model_dump_json())
+    work.release(second)
+    work.reclaim()
+    assert run(job_id).result.whole() == KIND.pricer(request).model_dump_json()
+
+
+def test_an_earlier_runs_worker_does_not_extend_a_later_run(store, work, submit):
+    job_id, request = submit()
+    work.store_part(work.claim(), "{}")
+    store.cancel(job_id)
+    store.submit(KIND, request)
+    work.extend(job_id, KIND, planned=1, slices=5)
+    assert [claim.number for claim in iter(work.claim, None)] == [0]
+
+
+def test_those_who_wanted_a_failed_run_do_not_keep_the_next_alive(store, work, submit):
+    job_id, request = submit(caller="a")
+    work.fail(job_id, "No.")
+    store.submit(KIND, request, admission=Admission("b"))
+    store.cancel(job_id, "b")
+    assert store.get(job_id, "a").summary.status == "cancelled"
+
+
+def test_a_job_that_an_earlier_release_ended_leaves_its_callers_share(redis, submit):
+    job_id, _ = submit(caller="a", max_own_jobs=1)
+    redis.zrem(f"{PREFIX}active", job_id)
+    assert submit(caller="a", max_own_jobs=1)[0] != job_id
 
 
 def test_a_callers_share_of_the_queue_holds_for_that_caller_alone(store, submit):

@@ -294,7 +294,9 @@ def price_tape(
         rates = run.read("curve", curve, dated + (curve_option or []))["curve"] if curve else None
         request = with_options(request, rates, context.params)
         options = read_mapping(mapping) + dated + units + (tape_option or [])
-        result = run.price(run.read("tape", tape, options)["loans"], request, stored)
+        result = run.price(
+            run.read("tape", tape, options)["loans"], request, stored, Path(tape.name).name[:255]
+        )
         if not run.report(result, output, as_json, cash_flows):
             raise SystemExit(_SOME_NOT_PRICED)
 

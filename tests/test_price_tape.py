@@ -55,7 +55,7 @@ def test_the_sample_tape_is_priced_as_the_routes_would_price_it(price, service, 
     assert [(row["id"], float(row["price"])) for row in rows] == [
         (loan["id"], loan["price"]["value"]) for loan in result["loans"]
     ]
-    assert f"{result['total']['price']['value']:.6g}" in finished.stdout
+    assert f"{result['total']['price']['value']:.2f} ± 0.0" in finished.stdout
 
 
 def test_a_rejected_row_is_reported_and_the_rest_are_priced(price, faulty):
@@ -125,7 +125,7 @@ def test_warnings_are_shown_and_stay_with_the_job_and_the_priced_file(price, tmp
     assert floor in finished.stderr
     assert floor in " ".join(json.loads(finished.stdout)["warnings"])
     header, first, *others = csv.reader((tmp_path / "priced.csv").read_text().splitlines())
-    assert header[-2:] == ["error", "warnings"]
+    assert header[-2:] == ["value", "warnings"]
     assert floor in first[-1]
     assert {row[-1] for row in others} == {""}
     price(tape, "--curve", CURVE, "-o", tmp_path / "priced.xlsx")

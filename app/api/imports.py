@@ -1,7 +1,6 @@
 """Files in, JSON out. These routes never touch Redis."""
 
-import json
-from collections.abc import AsyncGenerator, AsyncIterator
+from collections.abc import AsyncGenerator, AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from tempfile import SpooledTemporaryFile
 from typing import IO, Annotated, Any
@@ -13,13 +12,13 @@ from starlette.requests import ClientDisconnect
 
 from app.api.heavy_work import HeavyWork
 from app.api.kind_routes import refuse_other_kinds
-from app.api.problems import MEDIA_TYPE, ApiError, documented, unprocessable
+from app.api.problems import ApiError, documented, unprocessable
 from app.imports.kinds import IMPORT_KINDS, ImportKind
 from app.imports.options import Options
 from app.imports.process import is_quick, read_in_child
 from app.imports.report import FileTooLarge, UnreadableFile
 from app.pricing.errors import printable, suggestion
-from app.problem import FieldError, Problem
+from app.problem import FieldError
 
 _FORM = "multipart/form-data"
 _UNASKED_TYPES = ("", "text/plain", "application/x-www-form-urlencoded", _FORM)
@@ -63,8 +62,6 @@ def _add_route(
                         lambda: read_in_child(kind.read, file, options), request
                     )
         except UnreadableFile as refusal:
-            if refusal.doubts:
-                return _questions(refusal)
             raise _problem(refusal) from None
         return Response(answer, media_type="application/json")
 
@@ -81,22 +78,12 @@ def _request_body(kind: ImportKind) -> dict[str, Any]:
 
 
 def _problem(refusal: UnreadableFile) -> ApiError:
-    problem = unprocessable([FieldError(field=refusal.field, message=refusal.message)])
+    faults: Sequence[Any] = refusal.doubts or [refusal]
+    problem = unprocessable([FieldError(field=each.field, message=each.message) for each in faults])
+    problem.questions = [doubt.question for doubt in refusal.doubts]
     if isinstance(refusal, FileTooLarge):
         problem.status_code = 413
     return problem
-
-
-def _questions(refusal: UnreadableFile) -> Response:
-    errors = [FieldError(field=doubt.field, message=doubt.message) for doubt in refusal.doubts]
-    problem = Problem(
-        title="Unprocessable Content",
-        status=422,
-        detail=unprocessable(errors).detail,
-        errors=errors,
-        questions=[doubt.question for doubt in refusal.doubts],
-    )
-    return Response(json.dumps(problem.model_dump()), problem.status, media_type=MEDIA_TYPE)
 
 
 def _media_type(request: Request) -> str:

@@ -19,7 +19,7 @@ from app.jobs.connection import cause_of, code_of
 from app.jobs.long_texts import TextGoneError
 from app.jobs.script import LaterFormatError
 from app.pricing.errors import PricingError
-from app.problem import FieldError, Problem
+from app.problem import FieldError, Problem, Question
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -35,7 +35,7 @@ class ApiError(HTTPException):
         headers: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__(status, detail, headers)
-        self.errors = list(errors)
+        self.errors, self.questions = list(errors), list[Question]()
 
 
 def unprocessable(errors: Sequence[FieldError]) -> ApiError:
@@ -69,7 +69,13 @@ async def _respond(request: Request, failure: Exception) -> Response:
 
 def problem_response(error: ApiError) -> Response:
     status = error.status_code
-    problem = Problem(title=_title(status), status=status, detail=error.detail, errors=error.errors)
+    problem = Problem(
+        title=_title(status),
+        status=status,
+        detail=error.detail,
+        errors=error.errors,
+        questions=error.questions,
+    )
     return Response(json.dumps(problem.model_dump()), status, error.headers, MEDIA_TYPE)
 
 

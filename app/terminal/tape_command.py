@@ -34,7 +34,9 @@ class TapeRun(FileRun):
             f"  {json.dumps(_as_mapping([*options, *answers]))}"
         )
 
-    def price(self, loans: list[Json], assumptions: Json, stored: Json | None = None) -> Json:
+    def price(
+        self, loans: list[Json], assumptions: Json, stored: Json | None, file_name: str
+    ) -> Json:
         """`stored` is the set that the assumptions started from."""
         if not loans:
             raise InputError("The tape has no loan that can be priced.")
@@ -49,7 +51,8 @@ class TapeRun(FileRun):
             self.note(f"They are stored as {assumptions['assumptions']}, but for any option given.")
         with progress_bar("sending") as report:
             warned = {"warnings": self.warnings} if self.warnings else {}
-            job = self.client.submit("portfolio", assumptions | warned | {"loans": loans})
+            request = assumptions | warned | {"source": {"file": file_name}, "loans": loans}
+            job = self.client.submit("portfolio", request)
             result = self.client.wait(job, report).result or {}
         self.notes += result.get("warnings", [])[len(self.warnings) :]
         failed = [loan for loan in result["loans"] if "error" in loan]

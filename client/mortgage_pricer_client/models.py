@@ -526,6 +526,8 @@ class Interval(Model):
 
 class LoanValue(Model):
     id: str
+    product: str | None = None
+    """Such as "7/6 ARM". Null in an earlier release's result."""
     price: Estimate | None = None
     lifetime_cap_option: Estimate | None = None
     """What removing the ceiling would add to the price."""
@@ -556,6 +558,8 @@ class LoanValue(Model):
     """Effective, in years: from rates and index 25 bp down and up, all along each path."""
     balance: float
     """Owed today."""
+    rate: float | None = None
+    """The note's, today; for the total, weighted by balance. Null from an earlier release."""
     paths: int
     converged: bool
     """False when the path limit came before the target error. The errors are right either way."""
@@ -1144,6 +1148,11 @@ class SeriesImport(Model):
     """Rows that were left out, each with its first fault."""
     notes: list[str]
     """How the file was read, and what in it was not used."""
+    warnings: list[str] = []
+    """
+    What could make a result wrong: each default that stood in for a term, with its count of
+    loans, and each disagreement with the file's own figures. A portfolio request takes them.
+    """
     series: list[Observation]
     """Oldest first, without holidays. Rates are fractions."""
 
@@ -1289,6 +1298,11 @@ class SwaptionsImport(Model):
     """Rows that were left out, each with its first fault."""
     notes: list[str]
     """How the file was read, and what in it was not used."""
+    warnings: list[str] = []
+    """
+    What could make a result wrong: each default that stood in for a term, with its count of
+    loans, and each disagreement with the file's own figures. A portfolio request takes them.
+    """
     swaptions: list[Swaption]
     """By expiry, then tenor, as a calibration takes them."""
 
@@ -1329,6 +1343,11 @@ class TapeImport(Model):
     """Rows that were left out, each with its first fault."""
     notes: list[str]
     """How the file was read, and what in it was not used."""
+    warnings: list[str] = []
+    """
+    What could make a result wrong: each default that stood in for a term, with its count of
+    loans, and each disagreement with the file's own figures. A portfolio request takes them.
+    """
     loans: list[dict[str, Any]]
     """Each has an `id` and the fields of a valid `loan`, as the portfolio job takes them."""
 
@@ -1366,6 +1385,8 @@ class Total(Model):
     """Effective, in years: from rates and index 25 bp down and up, all along each path."""
     balance: float
     """Owed today."""
+    rate: float | None = None
+    """The note's, today; for the total, weighted by balance. Null from an earlier release."""
     loans_valued: int
     loans_left_out: int
     """Those with an `error`."""
@@ -1532,10 +1553,27 @@ class DefaultSensitivities(Model):
     """The same loan is quoted at a higher riskless rate."""
 
 
+class Choice(Model):
+    label: str
+    parameters: list[str]
+    """Each as `name=value`, not URL-encoded. Added to the query, they settle the question."""
+
+
 class FieldError(Model):
     field: str
     """A dotted path such as `loan.margin`; `body` when the request is at fault as a whole."""
     message: str
+
+
+class Question(Model):
+    """Something that a file leaves open."""
+
+    column: str | None
+    """As parameters name it. Null when the question is not about one column."""
+    message: str
+    samples: list[str]
+    """A few of the column's values."""
+    choices: list[Choice]
 
 
 class Problem(Model):
@@ -1546,6 +1584,8 @@ class Problem(Model):
     status: int
     detail: str
     errors: Annotated[list[FieldError], Field(validate_default=True)] = []
+    questions: Annotated[list[Question], Field(validate_default=True)] = []
+    """From an import whose file leaves something open: one for each of `errors`, in order."""
 
 
 class ArmLoan(Model):
@@ -1879,6 +1919,11 @@ class CurveImport(Model):
     """Rows that were left out, each with its first fault."""
     notes: list[str]
     """How the file was read, and what in it was not used."""
+    warnings: list[str] = []
+    """
+    What could make a result wrong: each default that stood in for a term, with its count of
+    loans, and each disagreement with the file's own figures. A portfolio request takes them.
+    """
     curve: Curve
     """As `market.curve` takes it."""
     date: date_aliased | None = None
@@ -2235,9 +2280,9 @@ class PanelImport(Model):
     """Rows that were left out, each with its first fault."""
     notes: list[str]
     """How the file was read, and what in it was not used."""
-    panel: list[PanelRow]
     warnings: list[str] = []
     """What the file lacked, and what was taken in its place."""
+    panel: list[PanelRow]
 
 
 class Portfolio(Model):
@@ -3340,6 +3385,11 @@ class PortfolioRequest(Model):
     """
     rate_shocks_bp: list[int] | None = None
     """Parallel moves of all rates, such as [-200, 200], for the total's `rate_shocks`."""
+    warnings: list[str] | None = None
+    """
+    What is known to be doubtful about the loans, such as an import's `warnings`. The result's
+    start with these, so that they stay with the job.
+    """
     label: str | None = None
     """To know the job by. It changes neither the id nor the result."""
     source: Source | None = None

@@ -33,6 +33,7 @@ def test_a_job_without_flows_says_how_to_get_them(service):
 def test_a_tapes_table_has_only_the_figures_named(service):
     job = service.submit(TAPE | {"figures": ["duration"]}, "portfolio", wait=30).json()
     columns = ["id", "balance", "duration", "duration_std_error", "paths", "converged", "error"]
+    columns += ["product", "rate", "warnings"]
     assert list(table(service, job, "result.csv")[0]) == columns
     refusal = service.submit(TAPE | {"figures": ["prize"]}, "portfolio").json()
     assert refusal["errors"][0]["field"] == "figures.0"

@@ -31,6 +31,38 @@ def test_the_csv_has_a_row_for_each_loan_and_no_formula(service):
     assert (again.json()["id"], again.headers["X-Cache"]) == (job["id"], "hit")
 
 
+def test_the_csv_has_product_rate_and_value_and_on_request_their_totals(service):
+    fixed = {
+        "id": "a",
+        "principal": 100_000,
+        "initial_rate": 0.05,
+        "term_months": 180,
+        "fixed_months": 180,
+    }
+    seasoned = {"age_months": 90, "current_rate": 0.07, "current_balance": 300_000}
+    hybrid = {
+        "id": "b",
+        "principal": 400_000,
+        "initial_rate": 0.03,
+        "product": "7/6",
+        "margin": 0.03,
+    }
+    request = portfolio([fixed, {"id": "bad"}, hybrid | seasoned], simulation={"paths": 64})
+    place = service.submit(request, "portfolio", wait=30).headers["Location"]
+    first, _, last, total = csv.DictReader(
+        service.http.get(f"{place}/result.csv?totals=true").text.splitlines()
+    )
+    assert [(row["product"], row["rate"]) for row in (first, last, total)] == [
+        ("15-year fixed", "0.05"),
+        ("7/6 ARM", "0.07"),
+        ("", "0.065"),
+    ]
+    assert float(first["value"]) == round(1000 * float(first["price"]), 2)
+    assert (total["id"], total["balance"]) == ("Total", "400000.0")
+    assert abs(float(total["value"]) - float(first["value"]) - float(last["value"])) < 0.011
+    assert "Total" not in service.http.get(f"{place}/result.csv").text
+
+
 def test_a_tape_may_be_larger_than_other_bodies(service):
     body = json.dumps(portfolio(simulated_loans(1), simulation={"paths": 32})) + " " * 2**22
     assert service.http.post("/v1/jobs/portfolio", content=body).is_success

@@ -14,22 +14,31 @@ from app.pricing.portfolio.valuation_result import Portfolio
 from app.pricing.simulation.sampling import REPLICATES
 
 
-def loan_rows(result: dict[str, Any]) -> tables.Rows:
-    """The same columns for the same figures, whether or not any loan failed. Any warnings are of
-    the whole tape: they stand once, in the first row of a last column."""
-    figures = [name for name, value in result["total"].items() if tables.is_figure(value)]
+def loan_rows(result: dict[str, Any], with_total: bool = False) -> tables.Rows:
+    """The same columns for the same figures, whether or not any loan failed. Those added by a
+    later release come last. Any warnings are of the whole tape, and stand in its first row."""
+    total = result["total"]
+    figures = [name for name, value in total.items() if tables.is_figure(value)]
     columns = [column for name in figures for column in (name, f"{name}_std_error")]
     header = ["id", "balance", *columns, "paths", "converged", "error"]
-    loans = iter(result["loans"])
+    loans = itertools.chain(result["loans"], [total | {"id": "Total"}] * with_total)
+    if "rate" in total:
+        header += ["product", "rate", *["value"] * ("price" in total)]
     if warnings := result.get("warnings"):
         header.append("warnings")
         loans = itertools.chain([next(loans) | {"warnings": " | ".join(warnings)}], loans)
-    return tables.rows_under(header, loans)
+    return tables.rows_under(header, map(_with_value, loans))
+
+
+def _with_value(loan: dict[str, Any]) -> dict[str, Any]:
+    if "price" not in loan:
+        return loan
+    return loan | {"value": round(loan["balance"] * loan["price"]["value"] / 100, 2)}
 
 
 def _result_bytes(request: PortfolioRequest) -> int:
     figures = request.figures or usual_figures(request, request.has_workout)
-    return 100_000 + len(request.loans) * (100 + 80 * len(figures))
+    return 100_000 + len(request.loans) * (150 + 80 * len(figures))
 
 
 def _first_total(result: dict[str, Any]) -> str:

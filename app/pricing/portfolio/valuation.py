@@ -54,6 +54,8 @@ class Conclusion(BetweenWorkers):
     weighted: dict[str, list[Any]] = Field(default={})
     """The valued loans' measures times their balances, summed, by replicate."""
     balance: float = 0.0
+    interest: float = 0.0
+    """Balance times rate."""
     loans_valued: int = 0
     paths: int = 0
     converged: bool = True
@@ -118,7 +120,7 @@ def _concluded(plan: Plan, holdings: Holdings, paths: int, means: Means) -> Conc
     balances = valued.records["balance"]
     kept = {name: Estimates(*(part[done] for part in each)) for name, each in figures.items()}
     texts = [
-        *loan_values_json(valued.ids, kept, balances, paths, converged[done].tolist()),
+        *loan_values_json(valued.ids, kept, valued.records, paths, converged[done].tolist()),
         *(_json(FailedLoan(id=name, error=_OVERFLOW)) for name in overflowed.ids),
     ]
     positions = Holdings.joined([valued, overflowed]).records["position"].tolist()
@@ -130,6 +132,7 @@ def _concluded(plan: Plan, holdings: Holdings, paths: int, means: Means) -> Conc
             for name, each in means.items()
         },
         balance=balances.sum(),
+        interest=balances @ valued.records["contract"]["opening_rate"],
         loans_valued=len(balances),
         paths=paths * bool(len(balances)),
         converged=converged[done].all(),
@@ -203,6 +206,7 @@ def _merge_json(parts: Sequence[PortfolioPart]) -> str:
     without_loans = Portfolio(
         total=Total(
             balance=balance,
+            rate=round(sum(each.interest for each in valued) / balance, 10),
             loans_valued=count,
             loans_left_out=len(entries) - count,
             rate_shocks=rate_shocks_of(plan.rate_shocks_bp, means, balance) or None,

@@ -11,7 +11,8 @@ from pydantic_core import to_json
 from app.pricing.arm.figures import Figures, ModelFigures
 from app.pricing.engine.cash_flows import CashFlow
 from app.pricing.fields import Estimate, Frozen, OnRequest
-from app.pricing.numerics.arrays import Array
+from app.pricing.loans.shorthand import product_name
+from app.pricing.numerics.arrays import Records
 from app.pricing.portfolio.rate_shocks import RateShock
 from app.pricing.portfolio.valuation_request import FailedLoan
 from app.pricing.simulation.estimates import Estimates
@@ -39,10 +40,14 @@ class HoldingFigures(_NamedFigures):
 
     balance: float
     """Owed today."""
+    rate: float | None = None
+    """The note's, today; for the total, weighted by balance. Null from an earlier release."""
 
 
 class _Identified(Frozen):
     id: str
+    product: str | None = None
+    """Such as "7/6 ARM". Null in an earlier release's result."""
 
 
 class LoanValue(HoldingFigures, _Identified):  # The last base's fields come first.
@@ -76,15 +81,25 @@ class Portfolio(Frozen):
 def loan_values_json(
     ids: Sequence[str],
     figures: Mapping[str, Estimates],
-    balances: Array,
+    holdings: Records,
     paths: int,
     converged: Sequence[bool],
 ) -> Iterator[str]:
     """What each `LoanValue` would dump, without building it. It is in ASCII, since one wide
     character would double or quadruple the whole result in memory."""
     members = "".join(f'"{name}":{{"value":%s,"std_error":%s}},' for name in figures)
-    template = f'{{"id":%s,{members}"balance":%s,"paths":{paths},"converged":%s}}'
-    columns = np.array([*(column for each in figures.values() for column in each), balances])
+    template = (
+        f'{{"id":%s,"product":"%s",{members}"balance":%s,"rate":%s,"paths":{paths},"converged":%s}}'
+    )
+    contracts = holdings["contract"]
+    own = holdings["balance"], contracts["opening_rate"]
+    columns = np.array([*(column for each in figures.values() for column in each), *own])
+    terms = contracts[["term_months", "fixed_months", "reset_months", "has_workout"]].tolist()
     rows = to_json(columns.T.tolist()).decode()[2:-2].split("],[")
-    for name, row, has_converged in zip(ids, rows, converged, strict=False):
-        yield template % (dumps(name), *row.split(","), "true" if has_converged else "false")
+    for name, each, row, has_converged in zip(ids, terms, rows, converged, strict=False):
+        yield template % (
+            dumps(name),
+            product_name(*each),
+            *row.split(","),
+            "true" if has_converged else "false",
+        )

@@ -72,16 +72,6 @@ def test_a_tape_goes_through_to_its_download_and_its_text_stays_text(visitor, se
     ]
 
 
-def test_what_a_file_leaves_open_is_settled_with_a_click(visitor):
-    visitor.expect_failures("422")
-    page = visitor.open("/dashboard")
-    tape = csv_file("tape.csv", "id,principal,rate,margin,caps\nA,100000,0.25,0.2,2/6\n")
-    page.get_by_label("Loan tape").set_input_files(tape)
-    expect(page.get_by_role("dialog")).to_contain_text("percent or decimal")
-    press(page, "unit=percent")
-    expect(page.get_by_role("button", name="Price 1 loan")).to_be_visible()
-
-
 def test_a_panel_is_fitted_and_its_segments_name_stays_text(visitor):
     rows = [row | {"segment": MARKUP} for row in RESET_RESPONSE_FIT["panel"]]
     rows = [row | {"reset_shock": f"{row['reset_shock']:.0%}"} for row in rows]

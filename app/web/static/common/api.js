@@ -10,11 +10,11 @@ const TRIES_WHEN_BUSY = 3;
 const HOLD_SECONDS = 10;
 const PATIENCE_MS = 20_000;
 
-/** An answer other than success. `errors` holds `{field, message}` pairs. */
+/** An answer other than success. `errors` holds `{field, message}` pairs; `questions`, an import's. */
 export class Problem extends Error {
-  constructor(message, status = 0, errors = []) {
+  constructor(message, status = 0, errors = [], questions = []) {
     super(message);
-    Object.assign(this, { status, errors });
+    Object.assign(this, { status, errors, questions });
   }
 }
 
@@ -99,8 +99,8 @@ async function exchange(path, { body, type, method, wait, signal, onWait }, key)
 
 async function problemIn({ status }, content) {
   try {
-    const { detail, title, errors } = JSON.parse(await content.text());
-    return new Problem(detail ?? title, status, errors);
+    const { detail, title, errors, questions } = JSON.parse(await content.text());
+    return new Problem(detail ?? title, status, errors, questions);
   } catch {
     return new Problem(`The service answered with status ${status}.`, status);
   }

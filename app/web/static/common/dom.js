@@ -71,3 +71,7 @@ export function action(work) {
     }
   };
 }
+
+let lastId = 0;
+
+export const uniqueId = () => `part-${++lastId}`;

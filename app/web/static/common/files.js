@@ -1,7 +1,7 @@
 // Files in and out of the page.
 
 import { send } from "./api.js";
-import { button, el } from "./dom.js";
+import { el } from "./dom.js";
 import { counted } from "./format.js";
 import { notes, rejectedRows } from "./tables.js";
 
@@ -41,8 +41,8 @@ export function acceptFiles(zone, onFile, target = zone) {
   });
 }
 
-/** `settings` is a query string, such as "unit=percent". Resolves to the answer as a Blob. */
-export async function importFile(kind, file, settings, signal) {
+/** `query` is URLSearchParams. Resolves to the answer as a Blob. */
+export async function importFile(kind, file, query, signal) {
   // Found out first, since fetch would report an unreadable file as a lost connection.
   await file
     .slice(0, 1)
@@ -50,51 +50,22 @@ export async function importFile(kind, file, settings, signal) {
     .catch(() => {
       throw new Error("The file could not be opened. If it has changed, choose it again.");
     });
-  const path = `v1/imports/${kind}?${new URLSearchParams(settings)}`;
+  const path = `v1/imports/${kind}?${query}`;
   return send(path, { body: file, type: "application/octet-stream", signal }).catch((failure) => {
-    throw new Error(failure.message.replace(/^file: (?=is |has )/, "It ").replace(/^file: /, ""));
+    signal.throwIfAborted();
+    failure.message = failure.message.replace(/^file: (?=is |has )/, "It ").replace(/^file: /, "");
+    throw failure;
   });
 }
 
-/** An import's rejected rows, and its notes in a fold. */
+/** An import's warnings and rejected rows, and its notes in a fold. */
 export function howItWasRead(read) {
   return [
+    read.warnings?.map((text) => el("p.notice.warn", text)),
     read.rejected.length > 0 && [
       el("p.error", `${counted(read.rejected.length, "row")} left out:`),
       rejectedRows(read.rejected),
     ],
     read.notes.length > 0 && el("details", el("summary", "How it was read"), notes(read.notes)),
   ];
-}
-
-/** Settles what a file leaves open. Each setting that `complaint` suggests becomes a button. */
-export function readingSettings(settings, complaint, readAgain) {
-  const id = `settings-${crypto.getRandomValues(new Uint32Array(1))}`;
-  const input = el("input", { id, value: settings, placeholder: "unit=percent&date=2024-06-28" });
-  input.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter") return;
-    event.preventDefault();
-    readAgain(input.value);
-  });
-  const suggested = [...new Set(complaint.match(/(?<=\?)[a-z_]+=[a-z_]+(?![\w:])/g))];
-  const choose = (setting) => readAgain([settings, setting].filter(Boolean).join("&"));
-  const choices = suggested.map((setting) => button(setting, () => choose(setting), ".small"));
-  return el(
-    "div.reading",
-    choices.length > 0 && el("div.actions", choices),
-    el(
-      "details",
-      { open: Boolean(settings) || complaint.includes("?") },
-      el("summary", "Read it another way"),
-      el(
-        "div.field",
-        el("label", { for: id }, "Reading options"),
-        el(
-          "div.inline",
-          input,
-          button("Read again", () => readAgain(input.value)),
-        ),
-      ),
-    ),
-  );
 }

@@ -80,6 +80,19 @@ export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1
 
 export const sentence = (text) => capitalised(text).replace(/([^.?!])$/, "$1.");
 
+/** Within a limit of the API's, in characters. */
+export function cutTo(length, text) {
+  const characters = [...text];
+  return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : text;
+}
+
+/** At most `count` lines of `length`. The last says how many did not fit. */
+export function linesWithin(count, length, lines) {
+  const more = `And ${number(lines.length - count + 1)} more.`;
+  const kept = lines.length > count ? [...lines.slice(0, count - 1), more] : lines;
+  return kept.map((line) => cutTo(length, line));
+}
+
 /** A field's name in words: "max_rate" is "Max rate". */
 export function words(name) {
   return capitalised(name.replace(/_bp$/, " (bp)").replace(/[_.-]/g, " "));

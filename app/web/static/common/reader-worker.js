@@ -11,8 +11,14 @@ const parse = async (blob) => JSON.parse(await blob.text());
 const TASKS = {
   /** The rows stay JSON, ready to be posted. */
   async import(blob, list) {
-    const { [list]: rows, notes, rejected } = await parse(blob);
-    const report = { count: rows.length, notes, rejected, rejectedCount: rejected.length };
+    const { [list]: rows, notes, rejected, warnings = [] } = await parse(blob);
+    const report = {
+      count: rows.length,
+      warnings,
+      notes,
+      rejected,
+      rejectedCount: rejected.length,
+    };
     return { report, rows: new Blob([JSON.stringify(rows)]) };
   },
 

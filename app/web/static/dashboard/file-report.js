@@ -15,7 +15,7 @@ export function rememberFile(jobId, report) {
 
 export const rememberedFile = (jobId) => inTab.read(`file:${jobId}`);
 
-export function fileReport({ count, noun, rejected, rejectedCount, notes: lines }) {
+export function fileReport({ count, noun, rejected, rejectedCount, warnings = [], notes: lines }) {
   const isCut = rejected.length < rejectedCount;
   return [
     el(
@@ -26,6 +26,8 @@ export function fileReport({ count, noun, rejected, rejectedCount, notes: lines 
         : "No row was rejected.",
       isCut && ` The first ${number(rejected.length)} are listed.`,
     ),
+    warnings.length > 0 &&
+      el("div.notice.warn", el("strong", "Check before you go on"), notes(warnings)),
     rejected.length > 0 && rejectedRows(rejected),
     lines.length > 0 && el("div.stack.snug", el("h3", "How it was read"), notes(lines)),
   ];

@@ -1,9 +1,10 @@
 // A tape or a panel: read, shown for review, and then run.
 
 import { action, byId, el, fill, setText, working } from "../common/dom.js";
-import { acceptFiles, importFile, readingSettings } from "../common/files.js";
-import { counted, sentence } from "../common/format.js";
+import { acceptFiles, importFile } from "../common/files.js";
+import { counted, linesWithin } from "../common/format.js";
 import { isExampleCurve } from "../common/market.js";
+import { Reading, whyUnread } from "../common/reading.js";
 import { checkJson } from "./editor.js";
 import { fileReport, rememberFile } from "./file-report.js";
 import { complaintOf, goToJob, submit } from "./jobs.js";
@@ -11,6 +12,8 @@ import { offerMarkets } from "./tape-market.js";
 import { inBackground } from "../common/reader.js";
 
 const RATE_SHOCKS_BP = [-300, -200, -100, 100, 200, 300];
+const MOST_WARNINGS = 100;
+const LONGEST_WARNING = 1000;
 
 const UPLOADS = {
   tape: {
@@ -33,6 +36,7 @@ const dialog = byId("upload");
 let open = null;
 let reading = null;
 let ready = null;
+let isAsking = false;
 
 export function acceptUploads() {
   for (const type of Object.keys(UPLOADS))
@@ -61,7 +65,13 @@ function fitAssumptions() {
 function review(type, file) {
   setText(byId("upload-name"), file.name);
   UPLOADS[type].offerAssumptions(showAssumptions, (open = new AbortController()).signal);
-  read(type, file, "");
+  const form = new Reading({
+    readAgain: () => read(type, file, form),
+    onChange: withdraw,
+    takesMapping: true,
+  });
+  fill(byId("upload-reading"), form.element);
+  read(type, file, form);
   dialog.showModal();
 }
 
@@ -72,34 +82,34 @@ function showAssumptions({ request, isExample, badge, hint }) {
   byId("upload-text").value = JSON.stringify(request, null, 2);
 }
 
-async function read(type, file, settings) {
+/** What runs is always what the form says. */
+function withdraw() {
+  if (isAsking) return;
+  reading.abort();
+  show(null, el("p.notice", "The answers have changed. Read the file again."));
+}
+
+async function read(type, file, form) {
   reading?.abort();
   const { signal } = (reading = new AbortController());
   const upload = UPLOADS[type];
-  const settle = (complaint) =>
-    readingSettings(settings, complaint, (changed) => read(type, file, changed));
+  isAsking = false;
   show(null, working("Reading the file…"));
   try {
     const found = await inBackground(
       "import",
-      await importFile(type, file, settings, signal),
+      await importFile(type, file, form.query(), signal),
       upload.list,
     );
     signal.throwIfAborted();
     const report = { name: file.name, noun: upload.noun, ...found.report };
-    show(
-      report.count ? { upload, report, rows: found.rows } : null,
-      fileReport(report),
-      settle(""),
-    );
+    form.heard();
+    show(report.count ? { upload, report, rows: found.rows } : null, fileReport(report));
   } catch (failure) {
     if (signal.aborted) return;
-    const complaint = el(
-      "p.notice.bad",
-      el("strong", "The file could not be read. "),
-      sentence(failure.message),
-    );
-    show(null, complaint, settle(failure.message));
+    form.heard(failure);
+    isAsking = failure.questions?.length > 0;
+    show(null, el(`p.notice.${isAsking ? "warn" : "bad"}`, whyUnread(failure)));
   }
 }
 
@@ -116,20 +126,30 @@ function show(runnable, ...report) {
     );
 }
 
+/** Warnings in the request reach the result, and so its CSV. */
+function besideTape({ warnings }, assumptions) {
+  const isShocked = byId("upload-shocks").checked && !("rate_shocks_bp" in assumptions);
+  return {
+    ...(isShocked && { rate_shocks_bp: RATE_SHOCKS_BP }),
+    ...(warnings.length > 0 && { warnings: linesWithin(MOST_WARNINGS, LONGEST_WARNING, warnings) }),
+  };
+}
+
 async function run() {
   const { upload, report, rows } = ready;
   const rest = byId("upload-text").value.trim();
   try {
     const assumptions = checkJson(rest);
-    if (upload.list in assumptions)
-      throw new Error(`Leave out "${upload.list}": the file gives it.`);
+    const added = upload === UPLOADS.tape ? besideTape(report, assumptions) : {};
+    const given = [upload.list, ...Object.keys(added)].find((name) => name in assumptions);
+    if (given) throw new Error(`Leave out "${given}": the file gives it.`);
+    const members = Object.entries(added).map(
+      ([name, each]) => `,"${name}":${JSON.stringify(each)}`,
+    );
     const comma = Object.keys(assumptions).length ? "," : "";
-    const isShocked = upload === UPLOADS.tape && byId("upload-shocks").checked;
-    const shocks =
-      isShocked && !assumptions.rate_shocks_bp ? `,"rate_shocks_bp":[${RATE_SHOCKS_BP}]` : "";
     const id = await submit(
       upload.kind,
-      new Blob([`{"${upload.list}":`, rows, shocks, comma, rest.slice(1)]),
+      new Blob([`{"${upload.list}":`, rows, ...members, comma, rest.slice(1)]),
     );
     rememberFile(id, { ...report, isOnExample: isExampleCurve(assumptions.market?.curve) });
     dialog.close();

@@ -2,9 +2,10 @@
 
 import { call } from "../common/api.js";
 import { action, button, byId, el, fill, setText, working } from "../common/dom.js";
-import { acceptFiles, howItWasRead, importFile, readingSettings } from "../common/files.js";
+import { acceptFiles, howItWasRead, importFile } from "../common/files.js";
 import { day, sentence } from "../common/format.js";
 import { MARKET_FIELDS } from "../common/market.js";
+import { Reading, whyUnread } from "../common/reading.js";
 import { SAMPLE, setPath } from "../common/sets.js";
 import { Mistake, optional, percentField, readAll } from "../common/typed.js";
 import { assemble } from "./assemble.js";
@@ -69,7 +70,7 @@ function choose(kind, file) {
   // A date taken from the last file's name must not outlive that file.
   if (kind === "curve" && (dateIn(file) || byId("date").value === dateIn(files.curve?.file)))
     byId("date").value = dateIn(file);
-  files[kind] = { file, settings: "" };
+  files[kind] = { file, form: new Reading({ readAgain: calibrate, onChange: discardFit }) };
   setText(byId(`${kind}-name`), file.name);
   byId(`${kind}-drop`).classList.add("chosen");
   fill(byId(`${kind}-report`));
@@ -115,8 +116,11 @@ async function calibrate() {
     if (typed.spread === null) show(working("Fitting the spread…"));
     const assumptions = await assemble(fit.market, typed, options);
     const named = dateIn(files.swaptions.file);
-    if (named && named !== date)
+    if (quotes.date && quotes.date !== date)
+      fit.warnings.push(`The swaptions are of another day, ${quotes.date}.`);
+    else if (named && named !== date)
       fit.warnings.push(`The swaptions are from a file named for another day, ${named}.`);
+    fit.warnings.push(...(rates.warnings ?? []), ...(quotes.warnings ?? []));
     show(
       heading(typed.name, date, { ...assumptions, warnings: fit.warnings }),
       drawFit(fit, assumptions, typed.spread === null),
@@ -130,26 +134,23 @@ async function calibrate() {
 
 /** Reports beside the file how it was read. Null if it could not be. */
 async function read(kind, date, signal) {
-  const { file, settings } = files[kind];
-  const query = new URLSearchParams(settings);
-  if (date && !query.has("date")) query.set("date", date);
-  const report = (content, complaint) => {
-    const readAgain = (changed) => {
-      files[kind].settings = changed;
-      calibrate();
-    };
+  const { file, form } = files[kind];
+  const report = (content, failure) => {
     if (signal.aborted) return;
-    fill(byId(`${kind}-report`), content, readingSettings(settings, complaint, readAgain));
+    form.heard(failure);
+    fill(byId(`${kind}-report`), content, form.element);
   };
   try {
+    const query = form.query();
+    if (date && !query.has("date")) query.set("date", date);
     const found = JSON.parse(await (await importFile(kind, file, query, signal)).text());
-    report(howItWasRead(found), "");
+    report(howItWasRead(found));
     return found;
-  } catch ({ message }) {
-    if (message.includes("date=YYYY") && !date) {
+  } catch (failure) {
+    if (failure.message.includes("date=YYYY") && !date) {
       markError("date", "Enter the day of these quotes.");
-      report(el("p.error", "This file holds no date. Enter the market date below."), "");
-    } else report(el("p.error", `The file could not be read. ${sentence(message)}`), message);
+      report(el("p.error", "This file holds no date. Enter the market date below."));
+    } else report(el("p.error", whyUnread(failure)), failure);
     return null;
   }
 }

@@ -1,8 +1,8 @@
 // The fold of market assumptions: the curve, its file, and which figures are still examples.
 
 import { byId, el, fill, setText, working } from "../common/dom.js";
-import { acceptFiles, howItWasRead, importFile, readingSettings } from "../common/files.js";
-import { counted, day, number, sentence } from "../common/format.js";
+import { acceptFiles, howItWasRead, importFile } from "../common/files.js";
+import { counted, day, number } from "../common/format.js";
 import {
   MARKET_FIELDS,
   joinCurve,
@@ -10,6 +10,7 @@ import {
   splitCurve,
   stillExamples,
 } from "../common/market.js";
+import { Reading, whyUnread } from "../common/reading.js";
 import { SAMPLE } from "../common/sets.js";
 
 const NOTES = {
@@ -56,27 +57,31 @@ function isYield(text) {
 
 /** A file may be dropped anywhere on the page. `onCurve` hears its curve, as text, and its date. */
 export function acceptCurveFiles(onCurve) {
-  acceptFiles(byId("curve-drop"), (file) => readCurveFile(file, "", onCurve), document.body);
+  const onFile = (file) => {
+    const form = new Reading({ readAgain: () => readCurveFile(file, form, onCurve) });
+    readCurveFile(file, form, onCurve);
+  };
+  acceptFiles(byId("curve-drop"), onFile, document.body);
 }
 
-async function readCurveFile(file, settings, onCurve) {
+async function readCurveFile(file, form, onCurve) {
   reading?.abort();
   const { signal } = (reading = new AbortController());
   const report = byId("curve-report");
-  const readAgain = (changed) => readCurveFile(file, changed, onCurve);
   byId("market").open = true;
   fill(report, working(`Reading ${file.name}…`));
   try {
-    const read = JSON.parse(await (await importFile("curve", file, settings, signal)).text());
+    const read = JSON.parse(await (await importFile("curve", file, form.query(), signal)).text());
     signal.throwIfAborted();
     if (read.curve.sofr) return fill(report, sofrAdvice(file));
     onCurve(curveText(read.curve), read.date);
-    fill(report, summary(file, read), readingSettings(settings, "", readAgain));
+    form.heard();
+    fill(report, summary(file, read), form.element);
   } catch (failure) {
     if (signal.aborted) return;
     if (failure.message.includes("SOFR quotes")) return fill(report, sofrAdvice(file));
-    const complaint = `${file.name} was not used. ${sentence(failure.message)}`;
-    fill(report, el("p.error", complaint), readingSettings(settings, failure.message, readAgain));
+    form.heard(failure);
+    fill(report, el("p.error", `${file.name} was not used. ${whyUnread(failure)}`), form.element);
   }
 }
 

@@ -94,7 +94,7 @@ def _name_in(message: Schema) -> str:
 
 def _methods(description: Schema) -> Iterator[str]:
     for path, operations in description["paths"].items():
-        if "post" not in operations or path.startswith("/v1/imports/"):
+        if "post" not in operations or path.startswith(("/v1/imports/", "/v1/assumptions/")):
             continue
         post, (family, kind) = operations["post"], path.split("/")[2:]
         request, result = _name_in(post["requestBody"]), _name_in(post["responses"]["200"])

@@ -33,6 +33,7 @@ def test_single_values_come_first_and_each_list_of_records_is_a_table():
         ("lifetime_cap_option", {"value": -1e-12, "std_error": 0}, "0.00 ± 0.00"),
         ("cap_insurance_fee_bp", {"value": 31.68, "std_error": 0.47}, "31.68 ± 0.47"),
         ("parts.servicing_fee", 0.0025, "0.25%"),
+        ("sensitivities.short_rate", {"value": -3.1233, "std_error": 0.004}, "-3.123 ± 0.004"),
         ("rate", 0.12875, "12.875%"),
         ("balance", 1234567.891, "1,234,567.89"),
     ],

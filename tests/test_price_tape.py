@@ -55,7 +55,7 @@ def test_the_sample_tape_is_priced_as_the_routes_would_price_it(price, service, 
     assert [(row["id"], float(row["price"])) for row in rows] == [
         (loan["id"], loan["price"]["value"]) for loan in result["loans"]
     ]
-    assert f"{result['total']['price']['value']:.2f} ± 0.0" in finished.stdout
+    assert f"{result['total']['price']['value']:.3f} ± 0.00" in finished.stdout
 
 
 def test_a_rejected_row_is_reported_and_the_rest_are_priced(price, faulty):

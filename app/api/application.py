@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 from starlette.middleware import Middleware
 
-from app.api import assumptions, health, jobs
+from app.api import assumptions, drafts, health, jobs
 from app.api.access import access_middleware
 from app.api.callers import Callers
 from app.api.description import describe, serve_description
@@ -68,6 +68,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(import_routes(lanes.long))
     app.include_router(jobs.router)
     app.include_router(assumptions.router)
+    app.include_router(drafts.router)
     app.include_router(health.router)
     app.include_router(web.router)
     answer_with_problems(app)

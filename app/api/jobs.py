@@ -21,7 +21,6 @@ from app.api.stored_sets import spelled_out
 from app.api.waiting import seconds_to_wait
 from app.catalogue.kinds import JOB_KINDS
 from app.catalogue.kinds.kind import JobKind
-from app.catalogue.kinds.portfolio import loan_rows
 from app.catalogue.tables import Rows, record_rows
 from app.jobs.long_texts import StoredText
 from app.jobs.records import Job, JobPage, JobSummary, Source, Status, Submission
@@ -246,7 +245,7 @@ async def get_job_result_csv(
     totals: Annotated[bool, Query(description="Ends a portfolio's with a row of totals.")] = False,
 ) -> Response:
     kind, result = await _finished(http, job_id)
-    table = partial(loan_rows, with_total=totals) if kind.name == "portfolio" else kind.table
+    table = (totals and kind.table_with_total) or kind.table
     return await csv_download(table, result.pieces(), f"{kind.name}-{job_id}", kind.long_list)
 
 

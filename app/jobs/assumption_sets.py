@@ -56,7 +56,7 @@ class AssumptionSets:
         self, name: str, assumptions: DeskAssumptions, market_date: date, warnings: list[str]
     ) -> StoredSet:
         """The same as the latest version makes no new one, so a call is safe to repeat."""
-        content = {"market_date": market_date.isoformat(), "assumptions": _spelled(assumptions)}
+        content = {"market_date": market_date.isoformat(), "assumptions": spelled(assumptions)}
         fields = {"format": _FORMAT, "stored_at": datetime.now(UTC).isoformat(), **content}
         room_for(self._redis, len(json.dumps(fields)))
 
@@ -110,7 +110,7 @@ def set_key(name: str) -> str:
     return f"{PREFIX}assumptions:{name}"
 
 
-def _spelled(assumptions: DeskAssumptions) -> dict[str, Any]:
+def spelled(assumptions: DeskAssumptions) -> dict[str, Any]:
     fields = set(DeskAssumptions.model_fields)
     return assumptions.model_dump(mode="json", include=fields, exclude_none=True)
 
@@ -129,7 +129,6 @@ def _read(name: str, version: int, record: str) -> StoredSet:
 
 @cache
 def sample_set() -> StoredSet:
-    spelled = _spelled(DeskAssumptions.model_validate(SAMPLE_ASSUMPTIONS))
     made_up = (
         f'The assumptions "{SAMPLE}" are made up, and no price on them can be offered. Store'
         " today's on the Market page, or with mortgage-pricer market load."
@@ -140,6 +139,6 @@ def sample_set() -> StoredSet:
         market_date=None,
         stored_at=None,
         has_service_flow=False,
-        assumptions=spelled,
+        assumptions=spelled(DeskAssumptions.model_validate(SAMPLE_ASSUMPTIONS)),
         warnings=[made_up],
     )

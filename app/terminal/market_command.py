@@ -8,11 +8,17 @@ from typing import Any, BinaryIO
 
 from app.jobs.records import SET_NAME
 from app.terminal.display import show
-from app.terminal.file_run import FileRun, InputError, Json, say
-from mortgage_pricer_client import Client, JobError, ServiceError
+from app.terminal.file_run import FileRun, InputError, Json, say, say_each
+from mortgage_pricer_client import Client
 
-_FIRST_VERSION = {"servicing_fee": 0.0025}
-_NEW_LOAN = {"principal": 400_000, "home_value": 500_000, "credit_score": 750, "fixed_months": 360}
+_OF_THE_MORNING = (
+    "mortgage_rate",
+    "spread",
+    "servicing_fee",
+    "credit",
+    "service_flow",
+    "house_volatility",
+)
 
 
 def load_market(
@@ -32,17 +38,14 @@ def load_market(
         "hull-white",
         {"curve": rates["curve"], "swaptions": quotes["swaptions"], "focus": "mortgages"},
     )
-    assumptions = _last_version(client, name) | {"market": fit["market"]}
-    assumptions["prepayment"] = _refinancing(assumptions.get("prepayment", {}), options)
-    if options["servicing_fee"] is not None:
-        assumptions["servicing_fee"] = options["servicing_fee"]
-    assumptions |= _borrowers(assumptions, options)
-    assumptions["spread"] = options["spread"] or _par_spread(client, assumptions)
+    morning = {field: options[field] for field in _OF_THE_MORNING}
+    draft = client.draft_assumptions(name, morning | {"market": fit["market"]})
+    say_each(draft["notes"])
     warnings = list(fit["warnings"])
     if (named := _date_in(swaptions)) not in (None, day):
         warnings.append(f"The swaptions are from a file named for another day, {named}.")
     about = {"market_date": day, "warnings": warnings}
-    return fit, client.store_assumptions(name, assumptions | about)
+    return fit, client.store_assumptions(name, draft["assumptions"] | about)
 
 
 def report(fit: Json, stored: Json) -> None:
@@ -71,55 +74,3 @@ def _read_curve(run: FileRun, file: BinaryIO, options: list[str]) -> Json:
 def _date_in(file: BinaryIO) -> str | None:
     match = re.search(r"(?<!\d)20\d\d-\d\d-\d\d(?!\d)", Path(file.name).name)
     return match and match[0]
-
-
-def _last_version(client: Client, name: str) -> Json:
-    try:
-        return dict(client.assumptions(name)["assumptions"])
-    except ServiceError as error:
-        if error.problem.status != 404:
-            raise
-        return _FIRST_VERSION
-
-
-def _refinancing(last: Json, options: Mapping[str, Any]) -> Json:
-    kept = last if last.get("model") == "refinancing" else {"model": "refinancing"}
-    if last.get("model") not in (None, "none", "refinancing"):
-        say(f"The refinancing model takes the place of the last version's {last['model']}.")
-    return kept | {"mortgage_rate": options["mortgage_rate"]}
-
-
-def _borrowers(last: Json, options: Mapping[str, Any]) -> Json:
-    credit, houses = last.get("credit"), last.get("house_prices", {})
-    if options["credit"] and options["credit"] != (credit or {}).get("model"):
-        credit = None if options["credit"] == "none" else {"model": options["credit"]}
-    if flow := options["service_flow"]:
-        houses = houses | {"service_flow": flow, "drift": None, "first_years": []}
-    if volatility := options["house_volatility"]:
-        houses = houses | {"volatility": volatility}
-    if credit and credit["model"] == "score_and_ltv" and (flow or volatility):
-        say(
-            "The default model reads these house prices too, in place of any drift. Slower growth"
-            " or more volatility raises every product's rate for a borrower with little equity."
-        )
-    return {"credit": credit, "house_prices": houses or None}
-
-
-def _par_spread(client: Client, assumptions: Json) -> float:
-    loan = _NEW_LOAN | {"initial_rate": assumptions["prepayment"]["mortgage_rate"]}
-    request = assumptions | {"loan": loan, "solve_for": "spread", "target_prices": [100]}
-    try:
-        job = client.submit("arm-solve", request, wait_seconds=5)
-    except ServiceError as error:
-        own = [each for each in error.problem.errors if not each.field.startswith("loan")]
-        raise InputError("\n".join(f"{x.field}: {x.message}" for x in own) or str(error)) from error
-    try:
-        [found] = (client.wait(job).result or {})["solutions"]
-    except JobError as error:
-        raise InputError(f"No spread fits that mortgage rate: give --spread. {error}") from error
-    spread = round(float(found["solution"]["value"]), 6)
-    say(
-        f"The spread is fitted at {spread:.3%}, so that a new 30-year fixed loan at the mortgage"
-        " rate is worth 100. --spread gives your own."
-    )
-    return spread

@@ -71,6 +71,11 @@ class Core:
         return self._call("GET", f"/v1/assumptions/{_segment(name)}")
 
     @operation
+    def draft_assumptions(self, name: str, morning: Body) -> Steps[Json]:
+        """The set's next version, from its last and a new market. It stores nothing."""
+        return self._call("POST", f"/v1/assumptions/{_segment(name)}/draft", morning, 5)
+
+    @operation
     def store_assumptions(self, name: str, assumptions: Body) -> Steps[Json]:
         return self._call("PUT", f"/v1/assumptions/{_segment(name)}", assumptions)
 

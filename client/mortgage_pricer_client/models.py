@@ -293,6 +293,12 @@ class DollarThresholds(Model):
     """The county's. Above it, a first lien is higher-priced from 2.5 points."""
 
 
+class Draft(Model):
+    assumptions: dict[str, Any]
+    """Ready to be stored."""
+    notes: list[str]
+
+
 class Estimate(Model):
     """A simulated figure."""
 
@@ -2222,6 +2228,25 @@ class LoanPage(Model):
     loans: list[LoanValue | FailedLoan]
     next_cursor: str | None
     """Pass as `cursor` for the next page. Null on the last."""
+
+
+class Morning(Model):
+    """What is new. Whatever is absent stays as in the set's last version, except the spread."""
+
+    market: Annotated[BrennanSchwartz | HullWhite | Cir, Field(discriminator="model")]
+    mortgage_rate: float | str
+    """Prepayment is always `refinancing`, at this rate."""
+    spread: float | str | None = None
+    """
+    Absent: fitted, so that a new 30-year fixed loan at the mortgage rate, with a score of 750
+    and 20% down, is worth 100. That takes a worker.
+    """
+    servicing_fee: float | str | None = None
+    """A first version's is 0.25%."""
+    credit: Literal["score_and_ltv", "none"] | None = None
+    service_flow: float | str | None = None
+    """It takes the place of any drift."""
+    house_volatility: float | str | None = None
 
 
 class NewSet(Model):

@@ -46,6 +46,7 @@ class JobKind(Kind):
     pricer: SlicedPricer[Any, Any, Any] | BatchedPricer[Any, Any, Any, Any]
     part: type[BaseModel]
     table: Table
+    table_with_total: Table | None = None
     headline: Callable[[dict[str, Any]], str]
     """Its result's main figure, in words."""
     subject: Callable[[Any], str] = lambda request: loan_in_words(request.loan)

@@ -69,6 +69,7 @@ KINDS: tuple[Kind, ...] = (
         pricer=value_portfolio,
         part=PortfolioPart,
         table=loan_rows,
+        table_with_total=lambda result: loan_rows(result, with_total=True),
         load_other_kernels=_load_every_rule,
         is_bulk=True,
         part_bytes=60_000,

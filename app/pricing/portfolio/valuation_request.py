@@ -75,9 +75,6 @@ class PackedLoan(NamedTuple):
             loan.id, json, contract, balance, *reach, loan.lacking, bool(loan.workout), doubts
         )
 
-    def unpacked(self) -> TapeLoan:
-        return TapeLoan.model_validate_json(self.json)
-
 
 def _packed(given: object) -> PackedLoan | FailedLoan:
     loan = given if isinstance(given, PackedLoan | TapeLoan | FailedLoan) else _read_loan(given)

@@ -7,6 +7,7 @@ from openpyxl.utils.escape import unescape
 from typer.testing import CliRunner
 
 from app.catalogue.examples.arm import ARM_VALUATION
+from app.catalogue.figures import written
 from app.cli import cli
 from app.terminal.priced_tape import write_priced_tape
 from tests.support.service import ROOT
@@ -55,7 +56,7 @@ def test_the_sample_tape_is_priced_as_the_routes_would_price_it(price, service, 
     assert [(row["id"], float(row["price"])) for row in rows] == [
         (loan["id"], loan["price"]["value"]) for loan in result["loans"]
     ]
-    assert f"{result['total']['price']['value']:.3f} ± 0.00" in finished.stdout
+    assert written("price", result["total"]["price"]) in finished.stdout
 
 
 def test_a_rejected_row_is_reported_and_the_rest_are_priced(price, faulty):

@@ -12,6 +12,7 @@ MAX_ERRORS = 50
 
 _MESSAGES = {
     "finite_number": "must be a finite number",
+    "list_type": "must be a list",
     "model_type": "must be a JSON object",
     "model_attributes_type": "must be a JSON object",
 }

@@ -31,12 +31,12 @@ Values = Annotated[
 Name = Annotated[str, Field(max_length=80)]
 
 
-def at_most(points: int) -> AfterValidator:
+def at_most(most: int, noun: str = "points") -> AfterValidator:
     """It also sorts the names, so that their order changes neither hash nor answer."""
 
     def bounded(vary: dict[str, list[Scalar]]) -> dict[str, list[Scalar]]:
-        if (size := math.prod(map(len, vary.values()))) > points:
-            raise ValueError(f"makes {size:,} points, and the limit is {points:,}")
+        if (size := math.prod(map(len, vary.values()))) > most:
+            raise ValueError(f"makes {size:,} {noun}, and the limit is {most:,}")
         return dict(sorted(vary.items()))
 
     return AfterValidator(bounded)

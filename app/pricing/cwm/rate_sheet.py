@@ -71,7 +71,9 @@ class RateSheetRequest(CwmTerms):
     """A CWM request, and the inputs to vary."""
 
     vary: Annotated[
-        dict[Name, Values], at_most(MAX_QUOTES), AfterValidator(_as_their_fields_read_them)
+        dict[Name, Values],
+        at_most(MAX_QUOTES, "quotes"),
+        AfterValidator(_as_their_fields_read_them),
     ]
     """Values by name: `default_model` or any field of loan, market or prepayment, as `volatility`
     or `market.volatility`. A varied field may be left out of its section."""

@@ -11,10 +11,24 @@ from tests.support.service import ROOT, Service
 INTRODUCTION = """\
 # Validation
 
-`make reproduce` asks a running service for every figure below and writes this page. The tests hold
-each figure to its tolerance. One without a tolerance rests on something that its paper leaves out,
-and is shown for comparison only. Seeds are fixed. No constant is tuned to a figure, except in the
-sections headed Fitted, which are no check.
+`make reproduce` asks a running service for the figures below, with fixed seeds, and writes this
+page. The tests hold each figure to its tolerance, which is this project's choice. A figure with no
+tolerance rests on something that its source leaves out, and is shown for comparison only.
+
+Agreement does not mean the same in every section.
+
+| sections | what agreement shows |
+|---|---|
+| Headed Fitted | Nothing about the model: its parameters were fitted to these figures |
+| Schwartz and Torous's Tables 9.1 and 9.2; McDowell; Hendershott's Tables 2 and 3; Shiller's Table\
+ 1 and Tables 5 to 7 | That one reading of the paper gives its figures. Where the text is silent or\
+ at odds with a table, an input or a convention was chosen with the table in view. Each section\
+ says which |
+| Trudolyubov and Breeden | That the fit recovers this project's own simulation. Their slides print\
+ no figures, so nothing of theirs is reproduced |
+| The simulated CWM | That two of this project's calculations agree. No published figure is used |
+| The others | That we match a published figure, a stated order or bound, or QuantLib, on the\
+ inputs that the section gives |
 """
 
 

@@ -133,7 +133,7 @@ def calibration(service):
             Figure(name, (low + high) / 2, result["premium_bp"]["value"], (high - low) / 2)
         )
     return Exhibit(
-        "Section III.C: default premia (a calibration, not a validation)",
+        "Fitted: the default premia of section III.C",
         """The paper gives no parameters. The defaults of `default-premium` were chosen so that a
         13% FRM, with 5% house price inflation, lands in the ranges that it quotes from Cunningham
         and Hendershott (1984). Agreement here shows only that the calibration still holds. Rates

@@ -20,8 +20,8 @@ def volatilities(service):
     return Exhibit(
         "Volatility of the one-year Treasury yield, in percent",
         """`index-volatility` on the Federal Reserve's monthly series GS1, to June 1988. The paper
-        dates its windows from July 1979 and July 1969; the figures fit windows that start a year
-        earlier, which hold the 120 and 240 changes that it speaks of.""",
+        dates its windows from July 1979 and July 1969; ours start a year earlier, which was chosen
+        to fit its figures, and gives the 120 and 240 changes that it speaks of.""",
         figures,
         decimals=4,
     )
@@ -50,7 +50,7 @@ def tables_2_and_3(service):
         "Tables 2 and 3: the cost of caps, per 100",
         """`arm-cap-cost` with its defaults. The paper ran 1,000 iterations, with an error of 0.13,
         and gives neither its discount function nor its conversion to a spread. Ours are in
-        [desk.md](desk.md#the-cost-of-caps).""",
+        [desk.md](desk.md#the-cost-of-caps). The tolerance is wide: over three times that error.""",
         figures,
     )
 

@@ -28,7 +28,8 @@ def base_case(service):
         "The base case",
         """[examples/arm-valuation.json](../examples/arm-valuation.json), to an error of 0.01. The
         paper ran 1,000 paths, on which the price has an error near 0.25; the tolerances allow for
-        that.""",
+        that. Its price is 100 by construction: the authors fitted their prepayment parameter, 41.4,
+        to make it so, and we take that parameter as printed.""",
         [Figure(name, paper, ours[name]["value"], most) for name, (paper, most) in printed.items()],
     )
 
@@ -52,9 +53,9 @@ def table_9_1(service):
     return Exhibit(
         "Table 9.1: the options as each term varies",
         """Six `arm-sweep` jobs, 46 points. The paper is inconsistent three times. What the table
-        calls the lifetime cap option behaves as the collar. The table fits a floor of 7%, not the
-        8% of the text: its panel B shows the base case's 1.87 at 7%. Panel F's periodic row
-        contradicts the text, whose three values stand here.""",
+        calls the lifetime cap option behaves as the collar. We use a floor of 7%, chosen to fit
+        the table, where the text has 8%: panel B shows the base case's 1.87 at 7%. Panel F's
+        periodic row contradicts the text, whose three values stand here.""",
         [
             Figure(
                 f"{row['panel']}, {row['term']} {row['term_value']:g}: {name}",

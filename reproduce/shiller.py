@@ -31,8 +31,9 @@ def table_1(service):
                 quote["frm"]["contract_rate"],
             )
             figures.append(Figure(name, rate, 100 * ours, None if years == 30 else THIRD_DECIMAL))
-    method = """In percent, by the closed form. The paper gives no loan-to-value ratio. 95% fits
-        15 to 25 years; the 30-year column would need about 93.5%, and is shown at 95%."""
+    method = """In percent, by the closed form. The paper gives no loan-to-value ratio. Ours, 95%,
+        was fitted to the columns for 15 to 25 years; the 30-year column would need about 93.5%, and
+        is shown at 95%."""
     return Exhibit("Table 1: fixed contract rates", method, figures, decimals=4)
 
 
@@ -56,8 +57,9 @@ def tables_2_to_4(service):
 
 def tables_5_to_7(service):
     figures = list(_table_figures(service, "default_option", "default_option", 1))
-    method = """Per 100 of principal, by the closed form, with the loan-to-value ratio where
-        equations 52, 53 and 57 seem to have a 1. [cwm.md](cwm.md) gives the closed form's error."""
+    method = """Per 100 of principal, by the closed form. Three of the paper's equations for the
+        option to default (52, 53 and 57) seem to have a 1 where we put the loan-to-value ratio,
+        which fits the tables. [cwm.md](cwm.md) gives the closed form's error."""
     return Exhibit("Tables 5 to 7: default options", method, figures, decimals=4, shown=5)
 
 

@@ -213,8 +213,9 @@ def losses(service):
     listed = ", ".join(f"{each:.1f}" for each in crisis)
     return Exhibit(
         "Check: losses after a fall in house prices, in percent",
-        f"""No loss of these vintages went into the fit. The table is from the fit's NumPy model,
-        and the claims from `portfolio` jobs, with the era's multiplier and the index's actual path.
+        f"""No loss of these vintages went into the fit, but their rate of default did, as the era's
+        multiplier. The table is from the fit's NumPy model, and the claims from `portfolio` jobs,
+        with that multiplier and the index's actual path.
         The model's severity is too low in the crisis: the national index fell far less than prices
         did where loans defaulted. The fall alone, with a multiplier of 1, costs the 2006 vintage
         {prices_alone:.1f}%. Fannie Mae's net losses on 2005 to 2007 were 2.4 to 3.7%. The

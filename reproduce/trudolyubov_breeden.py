@@ -15,7 +15,7 @@ from tests.support.simulated_panel import (
     month_count,
 )
 
-TITLE = "Trudolyubov and Breeden"
+TITLE = "Trudolyubov and Breeden: simulated panels only"
 
 FIT, FORECAST = "reset-response-fit", "delinquency-forecast"
 SHOCKS = [0.2, 0.35, 0.5]
@@ -38,7 +38,7 @@ def recovery(service):
     widths = [curve["end_month"] - curve["start_month"] for curve in two_year]
     return Exhibit(
         "Recovery of a known response, on a simulated panel",
-        """The slides print no figures, so the paper's column is the truth of a simulation: 48
+        """The slides print no figures, so the source column is the truth of a simulation: 48
         monthly vintages each of 2-year ARMs, 5-year ARMs and fixed-rate loans, of 20,000 accounts,
         with shocks from 10% to 54%. The peak is of the log response. With a quarter of the
         accounts, counting noise alone can move the smallest peak by over 10%.""",

@@ -24,7 +24,8 @@ def premia(service):
     return Exhibit(
         "Its premium over a plain loan's rate, in basis points",
         """From `offers`: 30 years, a flat rate of 5.9065%, a service flow of 4.75% and a volatility
-        of 10%. The source is a sum of Black-Scholes puts, one for each payment and prepayment.""",
+        of 10%. The source is this project's own sum of Black-Scholes puts, one for each payment and
+        prepayment.""",
         figures,
     )
 

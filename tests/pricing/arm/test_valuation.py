@@ -21,7 +21,10 @@ def still_market(rate):
     return {"short_rate": rate, "long_rate": rate, **steady}
 
 
-def test_base_case_matches_a_separate_implementation_of_schwartz_and_torous():
+def test_the_base_case_stays_at_this_projects_own_figures():
+    """A guard against drift, not an outside check. The figures come from this project's reading
+    of Schwartz and Torous, so they share any misreading. The paper prints a price of 100 and
+    options of 1.87 and 5.58, which `reproduce.schwartz_torous` holds to wider tolerances."""
     result = value()
     assert result.converged
     assert result.price.value == pytest.approx(100.41, abs=0.04)

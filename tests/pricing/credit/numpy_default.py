@@ -1,6 +1,11 @@
-"""Default on Brennan-Schwartz paths in plain NumPy, with every loan worth its balance.
+"""The default premium's rules restated in plain NumPy, in money rather than per unit of balance.
 
-It shares no arithmetic with the kernel, and works in money rather than per unit of balance.
+It checks the kernel's arithmetic: resets, payments, moves, default, loss, insurance and discounts.
+It is no independent model. It has the kernel's rules and their order within a month, is given the
+kernel's Brownian paths, and takes the prepayment hazard and the reset dates from the code under
+test, so a fault in any of those passes. It covers only Brennan-Schwartz rates and a loan that is
+worth its balance (`horizon_years` of 0, where the default is 12), so it never checks what a
+below-market rate is worth to the borrower.
 """
 
 import numpy as np

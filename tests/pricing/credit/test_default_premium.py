@@ -25,7 +25,8 @@ def priced(**changes):
 
 
 @pytest.mark.parametrize("loan", LOANS)
-def test_it_matches_plain_numpy_on_the_same_paths(loan):
+def test_the_kernel_agrees_with_its_numpy_restatement_on_the_same_paths(loan):
+    """See `numpy_default` for what this leaves unchecked."""
     insurance = {"attachment": 0.75} if loan in ("seasoned", "fixed") else {"coverage": 0.2}
     request = DefaultRequest(
         loan=LOANS[loan],

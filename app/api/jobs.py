@@ -260,7 +260,7 @@ def _flow_rows(result: dict[str, Any]) -> Rows:
     if "cash_flows" not in result:
         raise ApiError(
             409,
-            "The job has no cash flows. Submit an arm-valuation or a portfolio with"
+            "The job has no cash flows. Submit a valuation or a portfolio with"
             " include_cash_flows set to true.",
         )
     return record_rows(result["cash_flows"])

@@ -2490,7 +2490,7 @@ class RiskRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[Simulation, Field(validate_default=True)] = cast(
         "Simulation", {"target_std_error": 0.01, "seed": 0}
     )
@@ -2874,7 +2874,7 @@ class ValuationRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[Simulation, Field(validate_default=True)] = cast(
         "Simulation", {"target_std_error": 0.01, "seed": 0}
     )
@@ -2913,7 +2913,7 @@ class ArmMarginRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[PremiumSimulation, Field(validate_default=True)] = cast(
         "PremiumSimulation", {"target_std_error": 0.5, "seed": 0}
     )
@@ -3091,7 +3091,7 @@ class CwmValuationRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[Simulation, Field(validate_default=True)] = cast(
         "Simulation", {"target_std_error": 0.01, "seed": 0}
     )
@@ -3147,7 +3147,7 @@ class DefaultRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[PremiumSimulation, Field(validate_default=True)] = cast(
         "PremiumSimulation", {"target_std_error": 0.5, "seed": 0}
     )
@@ -3283,7 +3283,7 @@ class HedgeTestRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[Simulation, Field(validate_default=True)] = cast(
         "Simulation", {"target_std_error": 0.01, "seed": 0}
     )
@@ -3334,7 +3334,7 @@ class OffersRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[Simulation, Field(validate_default=True)] = cast(
         "Simulation", {"target_std_error": 0.01, "seed": 0}
     )
@@ -3377,7 +3377,7 @@ class PortfolioRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[Simulation, Field(validate_default=True)] = cast(
         "Simulation", {"target_std_error": 0.01, "seed": 0}
     )
@@ -3470,7 +3470,7 @@ class SolveRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[Simulation, Field(validate_default=True)] = cast(
         "Simulation", {"target_std_error": 0.01, "seed": 0}
     )
@@ -3519,7 +3519,7 @@ class SweepRequest(Model):
     delay counts the month too: for a stated 55 days, give 24.
     """
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Annotated[Simulation, Field(validate_default=True)] = cast(
         "Simulation", {"target_std_error": 0.01, "seed": 0}
     )

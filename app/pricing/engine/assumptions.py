@@ -58,7 +58,7 @@ class Assumptions(DeskAssumptions):
     """The fields that a kind cannot honour. It takes them only at their defaults."""
 
     include_cash_flows: bool = False
-    """Whether the result has `cash_flows`. Only arm-valuation and portfolio have them."""
+    """Whether the result has `cash_flows`. Only valuations and portfolios have them."""
     simulation: Simulation = Simulation()
 
     @model_validator(mode="after")

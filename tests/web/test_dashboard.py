@@ -69,7 +69,18 @@ def test_a_tape_goes_through_to_its_download_and_its_text_stays_text(visitor, se
     assert [(row["id"], float(row["price"])) for row in rows] == [
         (MARKUP, loans[0]["price"]["value"]),
         ("0013", loans[1]["price"]["value"]),
+        ("Total", service.job(job_id(page))["result"]["total"]["price"]["value"]),
     ]
+    assert "rejected" in rows[0]["warnings"]
+    cells = page.get_by_role("row", name="0013").get_by_role("cell").all_inner_texts()
+    assert cells[:4] == ["7/6 ARM", "6.250%", "310,000.00", f"{float(rows[1]['value']):,.2f}"]
+
+    shared = visitor.open(page.url)
+    expect(shared.locator("#job-warning")).to_contain_text("example curve")
+    expect(shared.locator("#job-warning")).to_contain_text("leaves out 1 row")
+    for text in ("<i>tape.csv", "Hull-White", "1.5% over the curve", "Colour", "<b>lots</b>"):
+        expect(shared.locator("#job-basis")).to_contain_text(text)
+    assert shared.locator("main :is(img, b, i)").count() == 0
 
 
 def test_a_panel_is_fitted_and_its_segments_name_stays_text(visitor):
@@ -205,10 +216,22 @@ def test_every_kind_has_a_drawing_and_an_unknown_kind_is_still_readable(visitor,
     assert texts["arm-cap-cost"].count("<b>a") == 2, "in the chart and in the table"
     assert f"{results['arm-margin']['margin']['value']:.3%}" in texts["arm-margin"]
 
+    assert "need not add up" not in texts["arm-risk"]
+    assert "a 1-year 9% bond and a 10-year 9% bond" in texts["arm-risk"]
+    risk = results["arm-risk"]  # The page says that these agree under Hull-White.
+    both = sum(each["value"] for each in risk["sensitivities"].values())
+    assert -both == pytest.approx(risk["duration"]["value"], rel=0.1)
+
     unknown = {"fair_fee": {"value": 1.25, "std_error": 0.01}, "rows": [{"name": MARKUP}]}
     draw(page, "not-yet-invented", unknown)
     expect(page.get_by_role("row", name="Fair fee")).to_contain_text("1.25 ± 0.01")
     expect(page.get_by_role("rowheader", name=MARKUP)).to_be_visible()
+
+    page = visitor.open("/dashboard", viewport=PHONE)
+    for each in ids.values():
+        go(page, f"/dashboard?job={each}")
+        expect(page.locator("#job-assumptions dd").first).to_be_visible()
+        check_usable(page)
 
 
 def test_a_workouts_value_is_shown_in_sweeps_risk_and_tapes(visitor, service):

@@ -59,6 +59,7 @@ def test_answers_are_kept_changed_and_saved_for_next_month(visitor, service, tmp
     expect(price).to_be_hidden()
     press(page, "Read again")
     expect(price).to_be_visible()
+    expect(review.get_by_text("Check before you go on")).to_be_in_viewport()
     expect(page.locator("#upload-report .notice.warn")).not_to_contain_text(
         "no first reset is given"
     )

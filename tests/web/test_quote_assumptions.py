@@ -135,10 +135,14 @@ def test_a_quote_takes_a_stored_set_and_its_link_keeps_the_version(visitor, serv
     field(page, "Credit score").fill("700")
     figures(page)
 
-    assert jobs[-1]["house_prices"] == {"service_flow": 0.03, "volatility": 0.1}
+    plain, cwm = sorted(jobs[-2:], key=lambda job: "house_prices" in job)
+    assert "house_prices" not in plain
+    assert cwm["house_prices"] == {"service_flow": 0.03, "volatility": 0.1}
+    offers = [each for job in (plain, cwm) for each in service.result(job, "offers")["offers"]]
+    assert [each["name"] for each in offers] == ["fixed", "arm", "cwm"]
     expect(offer(page, "CWM")).to_contain_text("The set has no rental yield")
     expect(offer(page, "ARM")).to_contain_text("6.75% fully indexed")
-    for loan, priced in zip(LOANS, service.result(jobs[-1], "offers")["offers"], strict=True):
+    for loan, priced in zip(LOANS, offers, strict=True):
         rung = min(priced["rates"], key=lambda each: abs(each["points"]))
         assert rate_of(page, loan) == rung["rate"]
         assert points_of(page, loan) == pytest.approx(400_000 * rung["points"], abs=201)
@@ -152,6 +156,7 @@ def test_a_quote_takes_a_stored_set_and_its_link_keeps_the_version(visitor, serv
     for part in ("fixed", "arm", "cwm"):
         job = page.locator(f"#{part}-job").get_attribute("href").partition("=")[2]
         assert service.job(job)["assumptions"]["name"] == name
+        assert service.job(job)["assumptions"]["replaced"] == ["house_prices"] * (part == "cwm")
         sent = service.http.get(f"/v1/jobs/{job}/request").json()["loan"]
         assert (sent["home_value"], sent["credit_score"]) == (500_000, 700)
     check_usable(page)
@@ -167,6 +172,24 @@ def test_a_quote_takes_a_stored_set_and_its_link_keeps_the_version(visitor, serv
     assert figures(page) == on_examples
     visitor.expect_failures("422")  # The list does not say that version 1 has no service flow.
     assert figures(visitor.open(link)) == sent != on_examples
+
+
+def test_own_housing_figures_beside_a_set_move_only_the_cwm(visitor, service):
+    store(service, name := new_name(), credit={"model": "score_and_ltv"})
+    page = visitor.open(f"/?assumptions={name}&down=5%25&score=680&fixed_rate=6.01")
+
+    def quoted():
+        return [(rate_of(page, loan), points_of(page, loan)) for loan in LOANS]
+
+    before = quoted()
+    page.get_by_text("Market assumptions").first.click()
+    field(page, "House volatility").fill("20")
+    after = quoted()
+    assert (after[:2], after[2] == before[2]) == (before[:2], False)
+    visitor.expect_failures("422")
+    field(page, "House volatility").fill("lots")
+    expect(offer(page, "CWM")).to_contain_text("Check the marked field")
+    expect(value(page, "Fixed-rate", "rate")).to_have_text("6.010%")
 
 
 def test_a_sofr_index_typed_beside_a_set_moves_the_apr_and_not_the_price(visitor, service):
@@ -189,7 +212,8 @@ def test_a_treasury_index_typed_beside_a_set_moves_the_price_as_well_as_the_apr(
     field(page, "Index today").fill("4.5")
     expect(offer(page, "ARM")).to_contain_text("7.25% fully indexed")
     basis = 0.045 - 2 * math.expm1(0.04 / 2)  # The set is flat at 4%.
-    assert jobs[-1]["products"][1]["loan"]["index_spread"] == pytest.approx(basis, abs=1e-6)
+    arm = [each for job in jobs for each in job["products"] if each["name"] == "arm"][-1]
+    assert arm["loan"]["index_spread"] == pytest.approx(basis, abs=1e-6)
     assert points_of(page, "ARM") < before
     field(page, "Index today").fill("15")
     expect(field(page, "Index today")).to_have_accessible_description(re.compile("too far"))

@@ -2,8 +2,12 @@
 
 import { connectionLost, pause } from "./connection.js";
 import { anotherKey, currentKey } from "./key.js";
+import { OF_A_PAGE, curveWarnings } from "./source.js";
+
+export const FORBIDDEN = 403;
 
 const UNREACHABLE = "The service cannot be reached.";
+const WIDER_KEY = "Whoever runs this service can give you a key with wider access.";
 const GATEWAY_FAILURES = [502, 504];
 const BUSY = [429, 503];
 const TRIES_WHEN_BUSY = 3;
@@ -23,6 +27,7 @@ export class Problem extends Error {
  * unless `type` says otherwise. With `onWait`, a service that is busy or away is waited for,
  * and `onWait` hears why, with any status; without it, that is soon a Problem. A missing key is
  * always waited for. Every call may be repeated, since a job's id is the hash of its request.
+ * With `mostBytes`, reading stops once that many have come.
  */
 export async function send(path, options = {}) {
   const { signal, onWait } = options;
@@ -41,7 +46,7 @@ export async function send(path, options = {}) {
       onWait(UNREACHABLE);
       await back;
     } else {
-      const problem = await problemIn(response, content);
+      const problem = await problemIn(response, content, key);
       if (!BUSY.includes(response.status) || (!onWait && tries >= TRIES_WHEN_BUSY)) throw problem;
       onWait?.(problem.message, problem.status);
       await pause(Number(response.headers.get("Retry-After")) || 2);
@@ -53,10 +58,11 @@ export async function call(path, options) {
   return JSON.parse(await (await send(path, options)).text());
 }
 
-/** Submits a job, and resolves to it once it has succeeded. */
+/** Submits a job that a page needs for itself, and resolves to it once it has succeeded. */
 export async function runJob(kind, body, options) {
   const held = { ...options, wait: HOLD_SECONDS };
-  let job = await call(`v1/jobs/${kind}`, { ...held, body });
+  const source = { page: OF_A_PAGE, warnings: curveWarnings(body) };
+  let job = await call(`v1/jobs/${kind}`, { ...held, body: { ...body, source } });
   while (!hasEnded(job)) {
     if (job.status === "queued") options.onWait("Waiting for a worker.");
     job = await call(jobPath(job.id), held);
@@ -72,7 +78,7 @@ export const jobPath = (id) => `v1/jobs/${encodeURIComponent(id)}`;
 export const jobAddress = (id) => `dashboard?job=${encodeURIComponent(id)}`;
 
 /** Empty when no whole answer came. */
-async function exchange(path, { body, type, method, wait, signal, onWait }, key) {
+async function exchange(path, { body, type, method, wait, signal, onWait, mostBytes }, key) {
   const headers = {
     ...(body !== undefined && { "Content-Type": type ?? "application/json" }),
     ...(wait && { Prefer: `wait=${wait}` }),
@@ -90,17 +96,32 @@ async function exchange(path, { body, type, method, wait, signal, onWait }, key)
       signal: AbortSignal.any([silence.signal, signal].filter(Boolean)),
     });
     clearTimeout(timer);
-    return { response, content: await response.blob() };
+    return {
+      response,
+      content: await (mostBytes ? startOf(response, mostBytes) : response.blob()),
+    };
   } catch {
     clearTimeout(timer);
     return {};
   }
 }
 
-async function problemIn({ status }, content) {
+async function startOf({ body }, mostBytes) {
+  const [reader, pieces] = [body.getReader(), []];
+  for (let size = 0; size < mostBytes; size += pieces.at(-1).length) {
+    const { done, value } = await reader.read();
+    if (done) break;
+    pieces.push(value);
+  }
+  await reader.cancel();
+  return new Blob(pieces);
+}
+
+async function problemIn({ status }, content, key) {
   try {
     const { detail, title, errors, questions } = JSON.parse(await content.text());
-    return new Problem(detail ?? title, status, errors, questions);
+    const advice = status === FORBIDDEN && key ? ` ${WIDER_KEY}` : "";
+    return new Problem((detail ?? title) + advice, status, errors, questions);
   } catch {
     return new Problem(`The service answered with status ${status}.`, status);
   }

@@ -2,13 +2,17 @@
 
 import { titleOf } from "../results/kinds.js";
 import { action, byId, setText } from "../common/dom.js";
-import { complaintOf, goToJob, submit } from "./jobs.js";
+import { sourceOfEdit } from "./job-source.js";
+import { complaintOf, goToJob, submit, withSource } from "./jobs.js";
 
 const text = byId("editor-text");
 let kind = null;
+let original = null;
 
-export function editRequest(ofKind, json) {
-  kind = ofKind;
+/** `job` is the one whose request this is, if any. */
+export function editRequest(ofKind, json, job = null) {
+  [kind, original] = [ofKind, job];
+  byId("editor-label").value = job?.label ?? "";
   text.value = json;
   text.setSelectionRange(0, 0);
   setText(byId("editor-title"), titleOf(kind));
@@ -36,8 +40,11 @@ export function checkJson(json) {
 
 async function submitEdited() {
   try {
-    checkJson(text.value);
-    const id = await submit(kind, text.value);
+    const json = text.value.trim();
+    const request = checkJson(json);
+    const isAsTyped = "source" in request || Object.keys(request).length === 0;
+    const body = isAsTyped ? json : withSource(json, sourceOfEdit(original, request));
+    const id = await submit(kind, body, byId("editor-label").value);
     byId("editor").close();
     goToJob(id);
   } catch (failure) {
@@ -45,5 +52,7 @@ async function submitEdited() {
   }
 }
 
+// Enter in the label would otherwise reload the page.
+byId("editor-form").addEventListener("submit", (event) => event.preventDefault());
 byId("editor-submit").addEventListener("click", action(submitEdited));
 byId("editor-close").addEventListener("click", () => byId("editor").close());

@@ -1,25 +1,23 @@
 // The live list of jobs, with its filters and pages.
 
 import { titleOf } from "../results/kinds.js";
-import { hasEnded, jobAddress } from "../common/api.js";
+import { call, hasEnded, jobAddress } from "../common/api.js";
 import { action, button, byId, el, fill, setText, skeleton } from "../common/dom.js";
 import { capitalised, moment, sentence } from "../common/format.js";
-import {
-  STATUSES,
-  cancel,
-  downloadCsv,
-  progressBar,
-  runAgain,
-  runTime,
-  statusBadge,
-} from "./jobs.js";
+import { OF_A_PAGE } from "../common/source.js";
+import { partsOf } from "./job-source.js";
+import { STATUSES, cancel, downloadCsv, progressBar, runAgain, statusBadge } from "./jobs.js";
 import { poll } from "./poll.js";
 
 const PAGE_SIZE = 12;
 const EVERY_SECONDS = 1;
+const MOST_CALLS_A_PAGE = 5;
+const TYPING_MS = 250;
 
 const query = new URLSearchParams(location.search);
-const filters = { status: query.get("status") ?? "", kind: query.get("kind") ?? "" };
+const filters = Object.fromEntries(
+  ["search", "status", "kind", "quotes"].map((name) => [name, query.get(name) ?? ""]),
+);
 const rows = new Map();
 let cursors = [];
 let nextCursor = null;
@@ -29,17 +27,27 @@ export function followJobs() {
   if (!STATUSES.includes(filters.status)) filters.status = "";
   setOptions("status", "All statuses", STATUSES, capitalised);
   offerKinds([]);
-  for (const name of Object.keys(filters)) {
-    byId(`${name}-filter`).addEventListener("change", ({ target }) => {
-      filters[name] = target.value;
-      const search = String(new URLSearchParams(chosenFilters()));
-      history.replaceState(null, "", search ? `?${search}` : location.pathname);
-      turnTo([]);
-    });
-  }
+  for (const name of ["status", "kind"])
+    byId(`${name}-filter`).addEventListener("change", ({ target }) => filterBy(name, target.value));
+  const [search, quotes] = [byId("search-filter"), byId("quotes-filter")];
+  let typing;
+  search.value = filters.search;
+  search.addEventListener("input", () => {
+    clearTimeout(typing);
+    typing = setTimeout(() => filterBy("search", search.value.trim()), TYPING_MS);
+  });
+  quotes.checked = Boolean(filters.quotes);
+  quotes.addEventListener("change", () => filterBy("quotes", quotes.checked ? "shown" : ""));
   byId("newer").addEventListener("click", () => turnTo(cursors.slice(0, -1)));
   byId("older").addEventListener("click", () => nextCursor && turnTo([...cursors, nextCursor]));
   fill(byId("no-jobs"), skeleton(6));
+  turnTo([]);
+}
+
+function filterBy(name, value) {
+  filters[name] = value;
+  const search = String(new URLSearchParams(chosenFilters()));
+  history.replaceState(null, "", search ? `?${search}` : location.pathname);
   turnTo([]);
 }
 
@@ -61,10 +69,25 @@ function turnTo(trail) {
 }
 
 function refresh() {
-  const search = new URLSearchParams([...chosenFilters(), ["limit", PAGE_SIZE]]);
-  if (cursors.length) search.set("cursor", cursors.at(-1));
+  const { quotes, ...asked } = filters;
+  const wanted = { ...asked, without_page: quotes ? "" : OF_A_PAGE };
+  const cursor = cursors.at(-1) ?? "";
   stop();
-  stop = poll(`v1/jobs?${search}`, EVERY_SECONDS, show, showHoldUp);
+  stop = poll((options) => fullPage(wanted, cursor, options), EVERY_SECONDS, show, showHoldUp);
+}
+
+/** The service looks at only so many jobs in a call, so its page may be short and not the last. */
+async function fullPage(wanted, cursor, options) {
+  const jobs = [];
+  for (let calls = 0; calls < MOST_CALLS_A_PAGE; calls++) {
+    const search = new URLSearchParams({ ...wanted, limit: PAGE_SIZE - jobs.length });
+    if (cursor) search.set("cursor", cursor);
+    const page = await call(`v1/jobs?${search}`, options);
+    jobs.push(...page.jobs);
+    cursor = page.next_cursor;
+    if (!cursor || jobs.length === PAGE_SIZE) break;
+  }
+  return { jobs, next_cursor: cursor };
 }
 
 function showHoldUp(reason) {
@@ -87,15 +110,13 @@ function show({ jobs, next_cursor }) {
 }
 
 function emptyState() {
-  if (cursors.length) return el("p.empty", el("strong", "No older jobs"));
-  if (chosenFilters().length) {
-    return el("p.empty", el("strong", "No jobs match"), "Try another status or kind.");
-  }
-  return el(
-    "p.empty",
-    el("strong", "No jobs yet"),
-    "Start one from an example, or upload a loan tape.",
-  );
+  const empty = (title, ...advice) => el("p.empty", el("strong", title), advice);
+  if (nextCursor) return empty("None among these jobs", "Press Older to look further back.");
+  if (cursors.length) return empty("No older jobs");
+  const hidden = !filters.quotes && " The quoting screen’s jobs are hidden.";
+  if (filters.search || filters.status || filters.kind)
+    return empty("No jobs match", "Try other words, or another status or kind.", hidden);
+  return empty("No jobs yet", "Start one from an example, or upload a loan tape.", hidden);
 }
 
 /** Rows are changed in place, so that a refresh takes neither the focus nor a click. */
@@ -125,24 +146,27 @@ class Row {
   #job = null;
   #status = el("td.text.state");
   #submitted = el("td.submitted");
-  #runTime = el("td.run-time");
+  #headline = el("td.text.headline");
+  #link = el("a");
+  #about = el("p.aside");
   #button = button(
     "",
     action(() => nextStep(this.#job)[1](this.#job).finally(refresh)),
     ".small",
   );
 
-  constructor({ id, kind }) {
-    const link = el("a", { href: jobAddress(id) }, titleOf(kind));
+  constructor({ id }) {
+    this.#link.href = jobAddress(id);
     const name = el(
       "th.text",
       { scope: "row", id: `job-${id}` },
-      link,
+      this.#link,
       " ",
       el("code", id.slice(0, 8)),
+      this.#about,
     );
     this.#button.setAttribute("aria-describedby", name.id);
-    const cells = [this.#status, this.#submitted, this.#runTime, el("td.step", this.#button)];
+    const cells = [this.#status, this.#headline, this.#submitted, el("td.step", this.#button)];
     this.element = el("tr", name, cells);
   }
 
@@ -154,8 +178,22 @@ class Row {
       el("div.inline", statusBadge(job), job.status === "running" && progressBar(job)),
       job.error && el("p.why", { title: job.error }, job.error),
     );
-    fill(this.#submitted, el("time", { datetime: job.created_at }, moment(job.created_at)));
-    setText(this.#runTime, runTime(job));
+    setText(this.#link, job.label ?? titleOf(job.kind));
+    const about = [job.label && titleOf(job.kind), job.subject, job.source?.file];
+    setText(this.#about, about.filter(Boolean).join(" · "));
+    const hasWarnings = partsOf(job.source).warnings.length || job.assumptions?.warnings.length;
+    fill(
+      this.#headline,
+      job.headline && [
+        el("p", job.headline),
+        hasWarnings > 0 && el("span.badge.warn", "See its warnings"),
+      ],
+    );
+    fill(
+      this.#submitted,
+      el("time", { datetime: job.created_at }, moment(job.created_at)),
+      el("p.aside", job.callers.join(", ")),
+    );
     setText(this.#button, nextStep(job)[0]);
   }
 }

@@ -4,10 +4,10 @@ import { drawResult, titleOf } from "../results/kinds.js";
 import { hasEnded, jobPath, send } from "../common/api.js";
 import { action, button, byId, el, fill, setText, working } from "../common/dom.js";
 import { download } from "../common/files.js";
-import { counted, moment, sentence } from "../common/format.js";
-import { describeSet, setAddress } from "../common/sets.js";
+import { moment, sentence } from "../common/format.js";
 import { editRequest } from "./editor.js";
-import { fileReport, rememberedFile } from "./file-report.js";
+import { askToErase } from "./erase.js";
+import { showAssumptions, showBasis } from "./job-basis.js";
 import {
   cancel,
   downloadCsv,
@@ -26,12 +26,12 @@ const KINDS_FROM_FILES = ["portfolio", "reset-response-fit", "delinquency-foreca
 const result = byId("job-result");
 let shownStatus = null;
 let request = null;
+let isLender = true;
 
 export function openJob(id) {
   if (!JOB_ID.test(id)) return showTrouble({ status: 404, message: "That is not a job’s id." });
   fill(result, el("div.card", working("Loading the job…")));
   byId("job-request").addEventListener("toggle", () => showRequest(id));
-  showFile(rememberedFile(id));
   follow(id);
 }
 
@@ -40,6 +40,7 @@ async function follow(id) {
     for (let wait = 0; ; wait = HOLD_SECONDS) {
       const job = await inBackground("job", await send(jobPath(id), { wait, onWait: showHoldUp }));
       byId("job-hold-up").hidden = true;
+      if (!shownStatus) isLender = await showAssumptions(job);
       show(job);
       if (hasEnded(job)) return;
     }
@@ -55,8 +56,9 @@ function showHoldUp(reason) {
 
 function showTrouble({ status, message }) {
   const title = status === 404 ? "This job cannot be found" : "This job could not be loaded";
-  for (const id of ["job-status", "job-facts", "job-set", "job-actions"]) fill(byId(id));
-  byId("job-hold-up").hidden = byId("job-request").hidden = true;
+  for (const id of ["job-status", "job-facts", "job-actions"]) fill(byId(id));
+  for (const id of ["job-hold-up", "job-warning", "job-basis", "job-request"])
+    byId(id).hidden = true;
   fill(result, el("div.card", el("p.empty", el("strong", title), sentence(message))));
 }
 
@@ -67,30 +69,31 @@ function show(job) {
 }
 
 function showHeading(job) {
-  if (!shownStatus) byId("job-request").open = !KINDS_FROM_FILES.includes(job.kind);
+  if (!shownStatus) byId("job-request").open = isLender && !KINDS_FROM_FILES.includes(job.kind);
   shownStatus = job.status;
-  document.title = `${titleOf(job.kind)} · Mortgage Pricer`;
-  setText(byId("job-title"), titleOf(job.kind));
+  const title = job.label ?? titleOf(job.kind);
+  document.title = `${title} · Mortgage Pricer`;
+  setText(byId("job-title"), title);
+  setText(
+    byId("job-subject"),
+    [job.label && titleOf(job.kind), job.subject].filter(Boolean).join(" · "),
+  );
   fill(byId("job-status"), statusBadge(job));
   const ran = job.started_at && job.finished_at && ` · ran for ${runTime(job)}`;
   const facts = [
     `Submitted ${moment(job.created_at)}`,
+    job.callers.length > 0 && ` by ${job.callers.join(", ")}`,
     ran,
     ` · model version ${job.model_version} `,
   ];
   fill(byId("job-facts"), facts, el("code", job.id));
-  fill(byId("job-set"), job.assumptions && setUsed(job.assumptions));
-  byId("job-request").hidden = false;
+  showBasis(job);
+  byId("job-request").hidden = !isLender;
 
   const actions = byId("job-actions");
   const hadFocus = actions.contains(document.activeElement);
   fill(actions, actionsFor(job));
-  if (hadFocus) actions.firstChild.focus();
-}
-
-function setUsed(set) {
-  const replaced = set.replaced.length > 0 && `, with its own ${set.replaced.join(", ")}`;
-  return ["On the assumptions ", el("a", { href: setAddress(set) }, describeSet(set)), replaced];
+  if (hadFocus) actions.querySelector(".primary, :only-child")?.focus();
 }
 
 function actionsFor(job) {
@@ -99,13 +102,16 @@ function actionsFor(job) {
       "Cancel",
       action(() => cancel(job)),
     );
-  const edit = button(
-    "Edit and run again",
-    action(() => editAndRun(job)),
-  );
+  const forLenders = isLender && [
+    button("Erase", () => askToErase(job)),
+    button(
+      "Edit and run again",
+      action(() => editAndRun(job)),
+    ),
+  ];
   if (job.status === "succeeded")
     return [
-      edit,
+      forLenders,
       button(
         "Download CSV",
         action(() => downloadCsv(job)),
@@ -119,7 +125,7 @@ function actionsFor(job) {
     shownStatus = "restarted";
     follow(id);
   };
-  return [edit, button("Run again", action(restart), ".primary")];
+  return [forLenders, isLender && button("Run again", action(restart), ".primary")];
 }
 
 function withoutResult(job) {
@@ -130,18 +136,6 @@ function withoutResult(job) {
   return [el("strong", stage), "You can leave this page: the job carries on.", progressBar(job)];
 }
 
-function showFile(report) {
-  if (!report) return;
-  byId("job-file").hidden = false;
-  fill(byId("job-file"), el("h2", `From ${report.name}`), fileReport(report));
-  const leftOut = `This job leaves out ${counted(report.rejectedCount, "row")} of ${report.name}. `;
-  const warnings = [
-    report.isOnExample && "The tape is priced on the example curve, not on today’s rates. ",
-    report.rejectedCount > 0 && [leftOut, el("a", { href: "#job-file" }, "See why")],
-  ];
-  fill(byId("job-warning"), warnings).hidden = !warnings.some(Boolean);
-}
-
 async function readRequest(id) {
   request ??= await inBackground("request", await send(`${jobPath(id)}/request`));
   return request;
@@ -150,7 +144,7 @@ async function readRequest(id) {
 async function editAndRun(job) {
   const { isWhole, text } = await readRequest(job.id);
   if (!isWhole) throw new Error("This request is too large to edit here. Upload its file again.");
-  editRequest(job.kind, text);
+  editRequest(job.kind, text, job);
 }
 
 /** Fetched only when it is opened, since a tape's request is as large as the tape. */

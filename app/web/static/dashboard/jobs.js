@@ -4,6 +4,7 @@ import { call, jobAddress, jobPath, send } from "../common/api.js";
 import { el } from "../common/dom.js";
 import { download } from "../common/files.js";
 import { NONE, capitalised, duration, sentence } from "../common/format.js";
+import { sourceAgain } from "./job-source.js";
 
 export const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
 
@@ -12,8 +13,9 @@ const ID_IN_ANSWER = /"id":\s*"([^"]+)"/;
 const SUMMARY_BYTES = 2000;
 
 /** Resolves to the job's id. A job that has already run answers with its result, which is left unread. */
-export async function submit(kind, body) {
-  const answer = await send(`v1/jobs/${encodeURIComponent(kind)}`, { body });
+export async function submit(kind, body, label) {
+  const query = label?.trim() ? `?${new URLSearchParams({ label: label.trim() })}` : "";
+  const answer = await send(`v1/jobs/${encodeURIComponent(kind)}${query}`, { body });
   return (await answer.slice(0, SUMMARY_BYTES).text()).match(ID_IN_ANSWER)[1];
 }
 
@@ -23,11 +25,17 @@ export const cancel = (job) => call(jobPath(job.id), { method: "DELETE" });
 
 /** The request goes back byte for byte: parsing it here would round a large seed. */
 export async function runAgain(job) {
-  return submit(job.kind, await send(`${jobPath(job.id)}/request`));
+  const request = await send(`${jobPath(job.id)}/request`);
+  return submit(job.kind, withSource(request, sourceAgain(job)), job.label);
 }
 
+/** `json` is an object with members, as text or a Blob that starts at its brace. */
+export const withSource = (json, source) =>
+  new Blob([`{"source":${JSON.stringify(source)},`, json.slice(1)]);
+
 export function downloadCsv(job) {
-  return download(`${jobPath(job.id)}/result.csv`, `${job.kind}-${job.id}.csv`);
+  const query = job.kind === "portfolio" ? "?totals=true" : "";
+  return download(`${jobPath(job.id)}/result.csv${query}`, `${job.kind}-${job.id}.csv`);
 }
 
 export function statusBadge({ status }) {

@@ -1,6 +1,5 @@
 // Asks again and again, while somebody is looking.
 
-import { call } from "../common/api.js";
 import { pause } from "../common/connection.js";
 
 function inView() {
@@ -10,15 +9,15 @@ function inView() {
   );
 }
 
-/** `onAnswer` hears each answer, and `onHoldUp` why there is none. Returns what stops it. */
-export function poll(path, seconds, onAnswer, onHoldUp) {
+/** `onAnswer` hears each answer of `ask(options)`, and `onHoldUp` why there is none. Returns what stops it. */
+export function poll(ask, seconds, onAnswer, onHoldUp) {
   const controller = new AbortController();
   const { signal } = controller;
   const unlessStopped = (listener) => (news) => signal.aborted || listener(news);
   const onWait = unlessStopped(onHoldUp);
   (async () => {
     while (!signal.aborted) {
-      await call(path, { signal, onWait }).then(unlessStopped(onAnswer), (failure) =>
+      await ask({ signal, onWait }).then(unlessStopped(onAnswer), (failure) =>
         onWait(failure.message),
       );
       await pause(seconds);

@@ -1,6 +1,7 @@
 // The service at a glance: workers, the queue and the cache.
 
-import { byId, el, fill } from "../common/dom.js";
+import { call } from "../common/api.js";
+import { byId, el, fill, setText } from "../common/dom.js";
 import { NONE, counted, duration, number, percent } from "../common/format.js";
 import { tiles } from "../common/tables.js";
 import { poll } from "./poll.js";
@@ -12,10 +13,26 @@ export function followService() {
   const unknown = (remark) =>
     fill(byId("service"), tiles(...LABELS.map((label) => [label, NONE, remark])));
   unknown("Loading…");
-  poll("v1/status", EVERY_SECONDS, show, () => unknown("Not known just now"));
+  poll(
+    (options) => call("v1/status", options),
+    EVERY_SECONDS,
+    show,
+    () => unknown("Not known just now"),
+  );
 }
 
-function show({ workers, running_jobs, queued_jobs, queue_depth, oldest_queued_seconds, cache }) {
+function showWarnings({ stalled_jobs, longest_wait_seconds, warnings }) {
+  const stalled =
+    `${counted(stalled_jobs, "job")} stalled, the longest for` +
+    ` ${duration(longest_wait_seconds)}. See the workers’ log.`;
+  const text = [stalled_jobs > 0 && stalled, ...warnings].filter(Boolean).join("\n");
+  setText(byId("service-warnings"), text);
+  byId("service-warnings").hidden = !text;
+}
+
+function show(status) {
+  const { workers, running_jobs, queued_jobs, queue_depth, oldest_queued_seconds, cache } = status;
+  showWarnings(status);
   const oldest =
     oldest_queued_seconds === null ? "" : `, the oldest for ${duration(oldest_queued_seconds)}`;
   const asked = cache.hits + cache.misses;

@@ -1,12 +1,13 @@
 // A tape or a panel: read, shown for review, and then run.
 
+import { FORBIDDEN } from "../common/api.js";
 import { action, byId, el, fill, setText, working } from "../common/dom.js";
 import { acceptFiles, importFile } from "../common/files.js";
 import { counted, linesWithin } from "../common/format.js";
-import { isExampleCurve } from "../common/market.js";
 import { Reading, whyUnread } from "../common/reading.js";
 import { checkJson } from "./editor.js";
-import { fileReport, rememberFile } from "./file-report.js";
+import { fileReport } from "./file-report.js";
+import { keepRejected, sourceOfFile } from "./job-source.js";
 import { complaintOf, goToJob, submit } from "./jobs.js";
 import { offerMarkets } from "./tape-market.js";
 import { inBackground } from "../common/reader.js";
@@ -64,6 +65,7 @@ function fitAssumptions() {
 
 function review(type, file) {
   setText(byId("upload-name"), file.name);
+  byId("upload-label").value = "";
   UPLOADS[type].offerAssumptions(showAssumptions, (open = new AbortController()).signal);
   const form = new Reading({
     readAgain: () => read(type, file, form),
@@ -105,9 +107,11 @@ async function read(type, file, form) {
     const report = { name: file.name, noun: upload.noun, ...found.report };
     form.heard();
     show(report.count ? { upload, report, rows: found.rows } : null, fileReport(report));
+    dialog.scrollTop = 0; // Its warnings are there, and the button that runs it is always in view.
   } catch (failure) {
     if (signal.aborted) return;
     form.heard(failure);
+    form.element.hidden = failure.status === FORBIDDEN;
     isAsking = failure.questions?.length > 0;
     show(null, el(`p.notice.${isAsking ? "warn" : "bad"}`, whyUnread(failure)));
   }
@@ -118,6 +122,7 @@ function show(runnable, ...report) {
   fill(byId("upload-report"), report);
   setText(byId("upload-error"), "");
   byId("upload-assumptions").hidden = byId("upload-submit").hidden = !ready;
+  byId("upload-label").parentElement.hidden = !ready;
   byId("upload-market").hidden = ready?.upload !== UPLOADS.tape;
   if (ready)
     setText(
@@ -140,7 +145,8 @@ async function run() {
   const rest = byId("upload-text").value.trim();
   try {
     const assumptions = checkJson(rest);
-    const added = upload === UPLOADS.tape ? besideTape(report, assumptions) : {};
+    const source = sourceOfFile(report, assumptions);
+    const added = { source, ...(upload === UPLOADS.tape && besideTape(report, assumptions)) };
     const given = [upload.list, ...Object.keys(added)].find((name) => name in assumptions);
     if (given) throw new Error(`Leave out "${given}": the file gives it.`);
     const members = Object.entries(added).map(
@@ -150,8 +156,9 @@ async function run() {
     const id = await submit(
       upload.kind,
       new Blob([`{"${upload.list}":`, rows, ...members, comma, rest.slice(1)]),
+      byId("upload-label").value,
     );
-    rememberFile(id, { ...report, isOnExample: isExampleCurve(assumptions.market?.curve) });
+    keepRejected(id, report, source);
     dialog.close();
     goToJob(id);
   } catch (failure) {

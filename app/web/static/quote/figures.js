@@ -60,7 +60,6 @@ function payment(name, held, v) {
 
 function rate(name, { rung, par }, sheet, v) {
   const isFair = name !== "arm" && rung.rate === par?.rate;
-  const isOnOwnHousing = sheet.request?.assumptions && sheet.request.house_prices;
   return [
     noteRate(rung.rate),
     name === "arm" && `${v.product} with ${v.caps} caps`,
@@ -68,9 +67,9 @@ function rate(name, { rung, par }, sheet, v) {
     rung.points === null &&
       caution(`${isFair ? "Closed-form fair rate" : "As typed"}: not an offer`),
     name === "cwm" &&
-      isOnOwnHousing &&
+      sheet.cwmHousing &&
       caution(
-        "The set has no rental yield, so the housing figures under Market assumptions price this",
+        "The set has no rental yield, so this alone is priced apart, on your housing figures",
       ),
   ];
 }

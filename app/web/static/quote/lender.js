@@ -1,6 +1,6 @@
 // The lender's panel. It asks for nothing, and holds nothing, until it is opened.
 
-import { call, jobAddress, runJob } from "../common/api.js";
+import { FORBIDDEN, call, jobAddress, runJob } from "../common/api.js";
 import { chart } from "../common/charts.js";
 import { button, byId, el, fill, skeleton, working } from "../common/dom.js";
 import { UNITS, dollars, percent, shortPercent } from "../common/format.js";
@@ -13,7 +13,6 @@ import { rungAt } from "./rates.js";
 import { holdUp } from "./refusals.js";
 
 const JOB_MS = 400;
-const FORBIDDEN = 403;
 const NOT_ALLOWED =
   "Your key is for quoting, and the lender’s figures need one with wider access. Whoever runs" +
   " this service can give you one. The quote itself is not affected.";
@@ -51,12 +50,13 @@ export class LenderPanel {
 }
 
 /** Each loan at its chosen rate, on the assumptions of the offers. */
-function orderFor({ request, ladders }, v) {
+function orderFor({ request, ladders, cwmHousing }, v) {
   const { borrower, products, steps, ...assumptions } = request;
   const loans = products.flatMap(({ name, loan }) => {
     const rung = rungAt(ladders[name], v[LOANS[name].rateField]);
     if (!rung) return [];
     const body = { ...assumptions, loan: { ...loan, ...borrower, initial_rate: rung.rate } };
+    if (name === "cwm" && cwmHousing) body.house_prices = cwmHousing;
     return [{ name, body }];
   });
   return loans.length ? { reference: request.assumptions, loans } : null;

@@ -1,9 +1,10 @@
-// The rate sheet: a ladder of rates and points for each loan. It comes from one `offers` job, or
+// The rate sheet: a ladder of rates and points for each loan. It comes from `offers` jobs, or
 // from the link that opened the page, or from the closed form while no job can run.
 
-import { Problem, call, runJob } from "../common/api.js";
+import { Problem, call } from "../common/api.js";
 import { Feed, idle, ready } from "./feed.js";
 import { LOANS, PRODUCTS } from "./fields.js";
+import { offersFor, priceProducts } from "./offers.js";
 import * as requests from "./requests.js";
 
 const JOB_MS = 400;
@@ -26,6 +27,7 @@ export function rungAt({ rungs, par }, rate) {
  * A sheet has a `source`: "offers", "link" or "closed form". Its `ladders`, by loan, are each
  * `{rungs, par}`, and a rung is `{rate, points}`, with null for points that were not priced.
  * A loan that the job could not price has no ladder, and in `leftOut` a feed that says why.
+ * `cwmHousing` holds the user's housing figures, if they priced the CWM apart from a set.
  */
 export class Rates {
   #ladders;
@@ -34,7 +36,7 @@ export class Rates {
 
   constructor(onChange) {
     this.#ladders = new Feed(asManyAsCan(priceOffers), JOB_MS, onChange);
-    this.#withTyped = new Feed(asManyAsCan(priceTyped), JOB_MS, onChange);
+    this.#withTyped = new Feed(asManyAsCan(sheetFor), JOB_MS, onChange);
     const closedForm = (body, options) => call("v1/quotes/cwm", { ...options, body });
     this.#closedForm = new Feed(closedForm, 0, onChange);
   }
@@ -76,7 +78,10 @@ function orderFor(v, set) {
     index: hasArm ? (v.index ?? (set ? null : requests.curveIndex(v))) : null,
     // A set's curve is SOFR's own. Only a Treasury index stands apart from it for good.
     hasBasis: Boolean(set) && hasArm && PRODUCTS[v.product].indexYears >= 1,
-    spareHousePrices: set?.hasServiceFlow === null ? requests.ownHousePrices(v) : null,
+    housing:
+      set && !set.hasServiceFlow
+        ? { hasServiceFlow: set.hasServiceFlow, own: requests.ownHousePrices(v) }
+        : null,
   };
 }
 
@@ -85,7 +90,8 @@ const isArm = ({ name }) => name === "arm";
 /** One loan's fault fails the whole job, which is then run again without that loan. */
 const asManyAsCan = (price) => async (order, options) => {
   try {
-    return { ...(await price(order, options)), leftOut: order.leftOut };
+    const sheet = await price(order, options);
+    return { ...sheet, leftOut: { ...order.leftOut, ...sheet.leftOut } };
   } catch (failure) {
     const { message, errors = [] } = failure;
     const isAtFault = ({ name }, at) =>
@@ -104,31 +110,16 @@ const asManyAsCan = (price) => async (order, options) => {
   }
 };
 
-async function priceOffers({ request, index, hasBasis, spareHousePrices }, options) {
+async function priceOffers({ request, index, hasBasis, housing }, options) {
   const isOffCurve = hasBasis && index !== null && request.products.some(isArm);
   if (isOffCurve) request = await onIndex(request, index, options);
-  try {
-    return await sheetFor(request, index, options);
-  } catch (failure) {
-    const lacksFlow = failure.errors?.some(({ field }) => field.startsWith("house_prices"));
-    if (!lacksFlow || !spareHousePrices) throw failure;
-    return sheetFor({ ...request, house_prices: spareHousePrices }, index, options);
-  }
+  return sheetFor({ request, index, housing }, options);
 }
 
 /** A set's own index is known only from a job on it, so the least of jobs asks for it first. */
 async function onIndex(request, index, options) {
-  const { assumptions, borrower, products } = request;
-  const least = { steps: 2, simulation: { paths: 32 }, products: products.filter(isArm) };
-  const { result } = await runJob("offers", { assumptions, borrower, ...least }, options).catch(
-    (failure) => {
-      // The ARM is this job's first product, but not the request's.
-      const place = `products.${products.findIndex(isArm)}`;
-      for (const each of failure.errors ?? [])
-        each.field = each.field.replace(/^products\W+0\]?/, place);
-      throw failure;
-    },
-  );
+  const least = { steps: 2, simulation: { paths: 32 } };
+  const { result } = await offersFor(request, isArm, least, options);
   const basis = index - result.offers[0].index;
   if (Math.abs(basis) <= requests.WIDEST_BASIS) return requests.withBasis(request, basis);
   const message = "is too far from the set’s curve";
@@ -136,27 +127,28 @@ async function onIndex(request, index, options) {
 }
 
 /** The same job again with the rates that its ladders lack, so that all stay on the same paths. */
-function typedOrder({ request, ladders, index, leftOut }, v) {
+function typedOrder({ request, ladders, index, housing, leftOut }, v) {
   const products = request.products.map((product) => {
     const rate = v[LOANS[product.name].rateField] ?? null;
     const isMissing = rate !== null && !rungAt(ladders[product.name], rate);
     return isMissing ? { ...product, other_rates: [rate] } : product;
   });
   const hasTyped = products.some((product) => product.other_rates);
-  return hasTyped ? { request: { ...request, products }, index, leftOut } : null;
+  return hasTyped ? { request: { ...request, products }, index, housing, leftOut } : null;
 }
 
-const priceTyped = ({ request, index }, options) => sheetFor(request, index, options);
-
-async function sheetFor(request, index, options) {
-  const job = await runJob("offers", request, options);
+async function sheetFor({ request, index, housing }, options) {
+  const { job, cwmHousing, leftOut } = await priceProducts(request, housing, options);
   const { offers } = job.result;
   const priced = offers.find(isArm)?.index;
   return {
     source: "offers",
     ladders: Object.fromEntries(offers.map(({ name, rates }) => [name, ladderOf(rates)])),
     index: index ?? (priced === undefined ? null : asShown(priced)),
-    request,
+    request: { ...request, products: request.products.filter(({ name }) => !leftOut?.[name]) },
+    housing,
+    cwmHousing,
+    leftOut,
     job,
   };
 }

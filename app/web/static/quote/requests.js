@@ -50,18 +50,11 @@ export function ownHousePrices(v) {
 /** `set` is the chosen one, or null for the user's own figures. */
 export function offersRequest(v, set) {
   const priced = borrowerAndProducts(v);
-  const assumptions = set ? storedAssumptions(v, set) : ownAssumptions(v);
+  const assumptions = set ? { assumptions: set.reference } : ownAssumptions(v);
   if (!priced || !assumptions) return null;
   const request = { ...assumptions, ...priced, steps: stepsFor(v) };
   const isOffCurve = !set && termsOf("arm", v) && v.index !== null;
   return isOffCurve ? withBasis(request, v.index - curveIndex(v)) : request;
-}
-
-function storedAssumptions(v, { reference, hasServiceFlow }) {
-  if (hasServiceFlow) return { assumptions: reference };
-  const house_prices = ownHousePrices(v);
-  if (!house_prices) return null;
-  return { assumptions: reference, ...(hasServiceFlow === false && { house_prices }) };
 }
 
 function ownAssumptions(v) {

@@ -64,11 +64,10 @@ function closedFormWarning(outage) {
 }
 
 /** Whatever makes a sheet's rates unfit to offer as they are. */
-export function doubtsOf({ source, job, request, isDoubtful }, own) {
+export function doubtsOf({ source, job, request, cwmHousing, isDoubtful }, own) {
   if (source === "link") return isDoubtful ? [DOUBTFUL_LINK] : [];
   const examples = stillExamples(own);
-  const hasExampleHousing =
-    request?.house_prices && examples.some((name) => HOUSING.includes(name));
+  const hasExampleHousing = cwmHousing && examples.some((name) => HOUSING.includes(name));
   const ofOwn = [
     examples.length > 0 && (examples.includes("curve") ? EXAMPLE_MARKET : SOME_EXAMPLES),
     isCurveStale(own) &&
@@ -77,9 +76,7 @@ export function doubtsOf({ source, job, request, isDoubtful }, own) {
   return [
     ...(request?.assumptions ? [] : ofOwn),
     ...(job?.result.warnings ?? []),
-    request?.assumptions &&
-      hasExampleHousing &&
-      "The housing figures that price the CWM are examples.",
+    hasExampleHousing && "The housing figures that price the CWM are examples.",
     job?.result.converged === false && "The points did not reach their usual precision.",
   ].filter(Boolean);
 }

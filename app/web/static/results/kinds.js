@@ -43,7 +43,8 @@ export function drawResult(job) {
   const lines = all.filter((line) => !warnings.includes(line));
   return [
     result.converged === false && warning(UNCONVERGED),
-    warnings.map(warning),
+    // Those of its source stand above, on the page.
+    warnings.filter((line) => !job.source?.warnings.includes(line)).map(warning),
     lines.length > 0 && el("div.notice", notes(lines)),
     drawing(kind, figures, cash_flows && cashFlowsCard(cash_flows, job)),
     precision(result),

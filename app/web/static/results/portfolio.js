@@ -3,7 +3,7 @@
 import { inBackground } from "../common/reader.js";
 import { COLOURS, bars, chart } from "../common/charts.js";
 import { el } from "../common/dom.js";
-import { UNITS, counted, number } from "../common/format.js";
+import { UNITS, counted, noteRate, number } from "../common/format.js";
 import { estimate, pager, table, tiles } from "../common/tables.js";
 import { MONEY, PLAIN, across, card, figureColumn, figureCurve, pluck, warning } from "./parts.js";
 import { modelTiles, optionsTable } from "./valuation.js";
@@ -43,9 +43,17 @@ function columnsFor(total) {
   const figures = [...FIGURES, ...MODEL_FIGURES, ...(FIGURES.every(isThere) ? [] : OTHER_FIGURES)];
   return [
     ["Loan", ({ id }) => el("span.loan-id", id ?? "No id")],
+    total.rate != null && ["Product", ({ product }) => product, "text"],
+    total.rate != null && ["Rate", ({ rate }) => (rate === undefined ? null : noteRate(rate))],
     ["Balance", ({ balance }) => (balance === undefined ? null : number(balance, 2))],
+    total.price && ["Value", (loan) => loan.price && number(valueOf(loan).value, 2)],
     ...figures.filter(isThere).map((figure) => figureColumn(...figure)),
-  ];
+  ].filter(Boolean);
+}
+
+/** In money, from a price per 100. */
+function valueOf({ price, balance }) {
+  return { value: (balance * price.value) / 100, std_error: (balance * price.std_error) / 100 };
 }
 
 const remark = ({ error, converged }) => error ?? (converged ? null : "Target error not reached");
@@ -68,6 +76,7 @@ export function drawPortfolio({ total, histogram }, flows) {
     total.loans_left_out > 0 && warning(leftOut),
     tiles(
       tile("Price", total.price, UNITS.per100, "Per 100, weighted by balance"),
+      total.price && ["Value", number(valueOf(total).value), "Balance times price"],
       ["Balance", number(total.balance), `${counted(total.loans_valued, "loan")} valued`],
       tile("Duration", total.duration, UNITS.years, "Effective"),
       tile("Average life", total.average_life_years, UNITS.years, "With prepayment"),
@@ -81,9 +90,8 @@ export function drawPortfolio({ total, histogram }, flows) {
 }
 
 function shocksCard(total) {
-  const { price, balance, duration, average_life_years, rate_shocks } = total;
-  const inMoney = (per100) => (per100 * balance) / 100;
-  const value = price && { value: inMoney(price.value), std_error: inMoney(price.std_error) };
+  const { price, duration, average_life_years, rate_shocks } = total;
+  const value = price && valueOf(total);
   const price_change = { value: 0, std_error: 0 };
   const today = { shock_bp: 0, value, price, price_change, duration, average_life_years };
   const hasToday = rate_shocks.some((row) => row.shock_bp === 0);

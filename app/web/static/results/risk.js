@@ -1,6 +1,7 @@
 // Sensitivities, key rates and the two-bond hedge, and that hedge followed through time.
 
 import { COLOURS, SERIES, bars, chart } from "../common/charts.js";
+import { el } from "../common/dom.js";
 import { UNITS, number, shortPercent, words } from "../common/format.js";
 import { estimate, table, tiles } from "../common/tables.js";
 import {
@@ -19,7 +20,7 @@ const CATEGORIES = { type: "category" };
 const HISTOGRAM_BINS = 40;
 const VEGA = { ...UNITS.fine, digits: 4 };
 
-const bondName = (bond) =>
+export const bondName = (bond) =>
   `${number(bond.maturity_years, 2, 0)}-year ${shortPercent(bond.coupon)} bond`;
 
 export function drawRisk(result) {
@@ -39,10 +40,34 @@ export function drawRisk(result) {
       result.vega && ["Vega", estimate(result.vega, VEGA), "Per 100, for 1 bp more volatility"],
       ...modelTiles(result),
     ),
+    differenceCard(Boolean(keyRates)),
     result.assumption_risk?.length > 0 && tornadoCard(result.assumption_risk),
     hedge && hedgeCard(result),
     keyRates && keyRateCard(keyRates),
   ];
+}
+
+function differenceCard(hasCurve) {
+  const paragraphs = [
+    "Duration moves every rate together, for the loan’s whole life. It is the percent of value" +
+      " lost when they rise by one point, so a loss is positive.",
+    "Each sensitivity moves one rate of the model and holds the other. It is the percent change" +
+      " in value, so a loss is negative. A move in the short rate fades with time, while one in" +
+      " the long rate builds up and lasts.",
+    hasCurve
+      ? "In this model the two moves make up a parallel one, so the sensitivities add up to about" +
+        " the duration, with the sign reversed."
+      : "In this model the two moves do not make up a parallel one, so the sensitivities need not" +
+        " add up to the duration.",
+  ];
+  return card(
+    "Why duration and the sensitivities differ",
+    null,
+    el(
+      "div.across.of-3.small",
+      paragraphs.map((text) => el("p", text)),
+    ),
+  );
 }
 
 function tornadoCard(risks) {
@@ -58,7 +83,11 @@ function tornadoCard(risks) {
     hovermode: "y unified",
   };
   const sides = [side("Lower", "down", COLOURS.amber), side("Higher", "up", COLOURS.blue)];
-  const columns = [["Assumption", label], figureColumn("Lower", "down"), figureColumn("Higher", "up")];
+  const columns = [
+    ["Assumption", label],
+    figureColumn("Lower", "down"),
+    figureColumn("Higher", "up"),
+  ];
   return card(
     "What the price rests on",
     "The change in price as each assumption moves alone. These are usually far larger than the sampling error.",
@@ -92,7 +121,8 @@ function hedgeCard({ price, sensitivities, hedge }) {
   ];
   return card(
     "The hedge",
-    "Borrowing these shares of the loan’s value offsets a move in either rate.",
+    `Selling short a ${bonds[0].name} and a ${bonds[1].name}, in these shares of the loan’s value,` +
+      " offsets a move in either rate. A negative share is bought.",
     across(
       chart(
         "Change in value for one point, %",

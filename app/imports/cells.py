@@ -39,6 +39,7 @@ class Grid:
     sheet: str | None = None
     delimiter: str | None = None
     is_hidden: bool = False
+    is_encoding_guessed: bool = False
     fewest_rows: Callable[[], int] = lambda: 0
     """A quick lower bound, so that a long sheet is refused before it is parsed."""
 

@@ -40,6 +40,7 @@ _SWAP_WORDS = re.compile(r"sofr|swap|(?<![a-z])ois(?![a-z])", re.IGNORECASE)
 _USUAL_FRACTIONS = (-0.02, 0.25)
 _HIGHEST_PERCENT = 40
 _SHORTEST_USEFUL_YEARS = 2
+_FIRST_REAL_YEARS = 5
 
 
 class CurveImport(Imported):
@@ -98,6 +99,10 @@ def _read_by_tenor(table: Table) -> tuple[Curve, datetime.date | None]:
     if years_in(longest := max(rates, key=years_in)) < _SHORTEST_USEFUL_YEARS:
         table.warnings.append(
             f"The curve ends at {longest}. Is the file a forward curve, or an index's history?"
+        )
+    if years_in(shortest := min(rates, key=years_in)) >= _FIRST_REAL_YEARS:
+        table.warnings.append(
+            f"The curve starts at {shortest}, as the Treasury's real yields do. Are these nominal?"
         )
     if kind != "sofr":
         return _curve(table, rates, kind), date

@@ -46,10 +46,20 @@ _ABBREVIATIONS = {
     "subsequent": "subseq subs",
     "ceiling": "ceil",
     "months": "mos mths",
+    "maturity": "mat",
+    "floor": "flr",
+    "account": "acct",
     "absolute": "abs",
     "relative": "rel",
 }
 _IN_FULL = {short: word for word, shorts in _ABBREVIATIONS.items() for short in shorts.split()}
+_NEVER_SHORTENED = ("cap", "term", "loan", "note", "type", "pay", "per")
+_PIECE = re.compile(
+    "|".join(sorted([*_ABBREVIATIONS, *_IN_FULL, *_NEVER_SHORTENED], key=len, reverse=True))
+)
+_OF_AN_ARM = re.compile(
+    r"arm(.*(?:cap|floor|ceiling|margin|lookback|frequency|resetdate|changedate).*)"
+)
 
 
 @lru_cache(maxsize=4096)
@@ -103,10 +113,22 @@ class Vocabulary:
         reversed_parts = " ".join(reversed(re.split("[(,:-]", heading, maxsplit=1)))
         return self._spelled(heading) or self._spelled(reversed_parts)
 
+    def field_of(self, name: str, heading: str) -> str | None:
+        """A parameter speaks of a column by its name, which may say more than its heading."""
+        return self.field(name if self.is_named(name) else heading)
+
     def is_unknown(self, heading: str) -> bool:
         """It names no field, and the caller has not asked to leave it out."""
         return key(heading) not in self._ignored and not self.field(heading)
 
     def _spelled(self, heading: str) -> str | None:
         without_unit = "".join(w for w in words(heading) if w not in _UNIT_OF and w not in _FILLERS)
-        return self._fields.get(key(heading)) or self._fields.get(without_unit)
+        of_an_arm = _OF_AN_ARM.fullmatch(without_unit)  # "ARM Life Cap", but not "ARM Term".
+        forms = (key(heading), without_unit, of_an_arm[1] if of_an_arm else "", _parted(heading))
+        return next(filter(None, map(self._fields.get, forms)), None)
+
+
+def _parted(heading: str) -> str:
+    """The key of abbreviations run together, as a bank's core system has them: CURBAL."""
+    pieces = _PIECE.findall(text := heading[:40].lower())
+    return key(" ".join(pieces)) if "".join(pieces) == text else ""

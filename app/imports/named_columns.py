@@ -34,8 +34,7 @@ def columns_by_field(
     columns: dict[str, Column] = {}
     with table.gathering_questions():
         for column in table.columns:
-            named = column.name if vocabulary.is_named(column.name) else column.heading
-            field = str(vocabulary.field(named))
+            field = str(vocabulary.field_of(column.name, column.heading))
             rival = columns.setdefault(field, column)
             if rival is column:
                 continue
@@ -55,9 +54,9 @@ def columns_by_field(
 
 
 def _rank(column: Column, vocabulary: Vocabulary) -> tuple[bool, ...]:
-    """The loan's own id is better than an account's, and a value that says when than one that
-    does not."""
-    said = (word in key(column.heading) for word in ("current", "original", "loan"))
+    """The loan's own id is better than an account's, a value that says when than one that does
+    not, and P&I than a payment that may include escrow."""
+    said = (word in key(column.heading) for word in ("current", "original", "loan", "pi"))
     return not column.is_empty(), vocabulary.is_named(column.name), *said
 
 

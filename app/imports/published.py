@@ -21,12 +21,14 @@ _NEVER_CODED = ("id", "principal", "current_balance")
 
 class PublishedLayout(Frozen):
     name: str
-    kind: Literal["tape", "series"]
+    kind: Literal["tape", "series", "panel"]
     source: str
     """The publisher's dictionary, and how far the layout has been checked against it."""
     columns: dict[str, str] = Field(default={})
     """In the file's order: each heading, with other spellings after a `|`, and the tape's field
     that it gives. With no field it is known to bear on no term."""
+    panel: dict[str, str] = Field(default={})
+    """Where the rows are loan-by-month records too: by heading, the panel's field."""
     signature: list[str] = Field(default=[])
     """Any three of these in a header identify the layout."""
     patterns: dict[str, str] = Field(default={})
@@ -71,6 +73,18 @@ class PublishedLayout(Frozen):
             for spelling in spellings.split("|")
         }
 
+    def as_panel(self) -> "PublishedLayout":
+        """With no signature: under a header, the headings speak for themselves."""
+        return PublishedLayout(
+            name=self.name,
+            kind="panel",
+            source=self.source,
+            columns={heading: self.panel.get(heading, "") for heading in self.headings},
+            patterns={h: pattern for h, pattern in self.patterns.items() if h in self.panel},
+            most_columns=self.most_columns,
+            date_order=self.date_order,
+        )
+
     def own_heading(self, heading: str) -> str:
         return self._by_spelling.get(key(heading), (heading,))[0]
 
@@ -107,7 +121,7 @@ class PublishedLayout(Frozen):
         taken = {*options.ignore, *(given.rpartition(":")[0] for given in options.column)}
         added: dict[str, list[str]] = {"column": [], "ignore": [], "unit": [], "code": []}
         for heading, name in zip(headings, names, strict=True):
-            if self.kind != "tape" or name in taken or key(heading) not in self._by_spelling:
+            if self.kind == "series" or name in taken or key(heading) not in self._by_spelling:
                 continue
             own, field = self._by_spelling[key(heading)]
             if not field:
@@ -148,7 +162,10 @@ def _catalogues() -> list[_Catalogue]:
 
 
 def published_layouts(kind: str) -> list[PublishedLayout]:
-    return [layout for each in _catalogues() for layout in each.layout if layout.kind == kind]
+    layouts = [layout for each in _catalogues() for layout in each.layout]
+    if kind == "panel":
+        return [layout.as_panel() for layout in layouts if layout.panel]
+    return [layout for layout in layouts if layout.kind == kind]
 
 
 @lru_cache(maxsize=4096)

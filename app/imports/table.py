@@ -45,6 +45,7 @@ _TOTALS_LABEL = re.compile(
     rf"(?:(?:{_BESIDE_TOTAL}) )*(?:{_TOTAL})(?: (?:{_TOTAL}|{_BESIDE_TOTAL}))*"
     r"|.+ (?:sub ?)?total|sub ?total .+|totals? for .+"
 )
+_FOREIGN_LETTER = re.compile(r"[^\x00-\x7f\xa0€£¥\u2013\u2014]")
 _UNIT_LABEL = re.compile(r"[(\[]\D{0,20}[)\]]|[$€£]|usd|eur|text|date|units?|count", re.IGNORECASE)
 
 
@@ -276,7 +277,19 @@ def read_table(content: bytes, options: Options, layout: Layout) -> Table:
     _fill(table, headings, names, rows, layout, most_rows)
     if not table.row_numbers:
         raise UnreadableFile(f"has a header but no rows to read under it{table.first_rejection()}")
+    if grid.is_encoding_guessed:
+        _warn_of_guessed_letters(table)
     return table
+
+
+def _warn_of_guessed_letters(table: Table) -> None:
+    """Only those in the columns that are read: a borrower's name changes no answer."""
+    texts = (str(cell) for column in table.columns for cell in dict.fromkeys(column.cells))
+    if example := next(filter(_FOREIGN_LETTER.search, texts), None):
+        table.warnings.append(
+            f"The file is not UTF-8, and was read as Windows-1252, which gives {quoted(example)}."
+            " If that is garbled, name the file's code page, as with ?encoding=cp1251."
+        )
 
 
 def _with_row_above(

@@ -24,6 +24,7 @@ _ROWS_BEFORE_LOOKING = 500  # At the whole file, which pays only if it is read t
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _OTHER_FORMAT = re.compile(r'%PDF|<(\?xml|!doctype|html|table)|(\[\s*)?\{\s*"', re.IGNORECASE)
 _STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_GUESS = "Windows-1252 (else add ?encoding=)"
 _PADDING = " \t\r\n\xa0\u202f\u200b\ufeff\x1a\x00"
 
 
@@ -34,7 +35,12 @@ def text_grids(content: bytes, encoding: str | None) -> list[Grid]:
         raise UnreadableFile("is not a table: send CSV, TSV or an xlsx workbook")
     utf8 = text.encode(errors="replace").replace(b"\r\r\n", b"\n")
     return [
-        Grid(partial(_rows, utf8, mark), f"{encoding} text separated by {name}", delimiter=mark)
+        Grid(
+            partial(_rows, utf8, mark),
+            f"{encoding} text separated by {name}",
+            delimiter=mark,
+            is_encoding_guessed=encoding == _GUESS,
+        )
         for mark, name in _DELIMITERS.items()
         if mark in start or mark == ","
     ]
@@ -55,7 +61,7 @@ def _decoded(content: bytes, given: str | None) -> tuple[str, str]:
         text = content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
         return text, "UTF-8 (with some Windows-1252)"
     # Statistical detection misreads a few accents among figures; this code page is the usual one.
-    return content.decode("cp1252", "replace"), "Windows-1252 (else add ?encoding=)"
+    return content.decode("cp1252", "replace"), _GUESS
 
 
 def _marked_encoding(content: bytes) -> str | None:

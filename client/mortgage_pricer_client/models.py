@@ -2306,7 +2306,10 @@ class PanelImport(Model):
     notes: list[str]
     """How the file was read, and what in it was not used."""
     warnings: list[str] = []
-    """What the file lacked, and what was taken in its place."""
+    """
+    What could make a result wrong: each default that stood in for a term, with its count of
+    loans, and each disagreement with the file's own figures. A portfolio request takes them.
+    """
     panel: list[PanelRow]
 
 

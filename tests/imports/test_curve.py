@@ -103,3 +103,8 @@ def test_a_fraction_between_two_percentages_is_rejected():
 )
 def test_a_curve_that_names_its_instruments_is_still_a_curve(content, kind):
     assert getattr(read(import_curve, content).curve, kind) == {"6M": 0.04, "2Y": 0.035}
+
+
+def test_a_curve_that_starts_where_real_yields_do_is_warned_of():
+    result = read(import_curve, "Date,5 YR,7 YR,10 YR,20 YR,30 YR\n01/16/2024,1.7,1.75,1.8,1.9,2.0")
+    assert "real yields" in result.warnings[0]

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from app.imports.numbers import read_amounts
 from app.imports.panel.places import Columns, Place, read_places
-from app.imports.report import UnreadableFile
+from app.imports.report import UnreadableFile, open_question
 from app.imports.table import Table
 from app.imports.units import RATE_UNITS
 
@@ -36,7 +36,7 @@ class Count:
         return (self.place.vintage or 0) + self.age
 
 
-def read_cells(table: Table, columns: Columns, warnings: list[str]) -> list[Count]:
+def read_cells(table: Table, columns: Columns) -> list[Count]:
     """From a row for each cell."""
     events = columns.get("events") or columns["cumulative_events"]
     accounts = columns.get("accounts") or columns["original_accounts"]
@@ -48,7 +48,7 @@ def read_cells(table: Table, columns: Columns, warnings: list[str]) -> list[Coun
     if is_cumulative(table, "events" not in columns):
         is_original = is_original or never_leave(counts)
         counts = new_events(table, counts)
-    return less_earlier_events(counts, warnings) if is_original else counts
+    return less_earlier_events(table, counts) if is_original else counts
 
 
 def is_cumulative(table: Table, is_said: bool) -> bool:
@@ -92,7 +92,7 @@ def new_events(table: Table, totals: list[Count]) -> list[Count]:
             if total < last_total:
                 fall = f"row {count.row} falls from {last_total:g} to {total:g} at age {count.age}"
                 message = f"cannot be cumulative: {fall}. Correct it, or add ?counts=new"
-                raise UnreadableFile(message, "counts")
+                raise open_question(message, "counts", {"New events": "counts=new"})
             count.events, count.is_one_period = total - last_total, count.age - last_age <= step
             if not count.is_one_period:
                 table.note_row(count.row, "a total with none before it is only a starting point.")
@@ -100,8 +100,8 @@ def new_events(table: Table, totals: list[Count]) -> list[Count]:
     return totals
 
 
-def less_earlier_events(counts: list[Count], warnings: list[str]) -> list[Count]:
-    warnings.append(_FROM_ORIGINAL)
+def less_earlier_events(table: Table, counts: list[Count]) -> list[Count]:
+    table.warnings.append(_FROM_ORIGINAL)
     for cohort in cohorts(counts):
         gone = 0.0
         for count in cohort:

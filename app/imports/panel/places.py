@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from app.imports.dates import is_written_date
 from app.imports.headings import key
 from app.imports.panel.times import (
     Months,
@@ -12,7 +13,7 @@ from app.imports.panel.times import (
     read_calendar,
     stated_age_unit,
 )
-from app.imports.report import UnreadableFile, quoted
+from app.imports.report import quoted
 from app.imports.table import Column, Table
 from app.imports.units import Usual, read_rates
 
@@ -63,7 +64,8 @@ def read_dates_of(table: Table, column: Column) -> Months:
     """`Month` and `Period` head ages as often as dates."""
     if column.distinct() and all(re.fullmatch(r"\d{1,3}", str(c)) for c in column.distinct()):
         message = f"has numbers such as {quoted(column.distinct()[0])}, and no dates: if they are"
-        raise UnreadableFile(f"{message} ages, add ?column={column.name}:age_months", column.name)
+        given = f"column={column.name}:age_months"
+        raise column.question(f"{message} ages, add ?{given}", {"age_months": given})
     return read_calendar(table, column)
 
 
@@ -84,17 +86,19 @@ def read_resets(
     elif column := columns.get("reset_date"):
         ages = differences(read_calendar(table, column, years_ahead=40), vintages)
     else:
-        _refuse_unread_reset(table)
+        _ask_about_unread_reset(table)
     if column := columns.get("reset_shock"):
         shocks = read_rates(table, column, _USUAL_SHOCK)
     return ages, shocks
 
 
-def _refuse_unread_reset(table: Table) -> None:
+def _ask_about_unread_reset(table: Table) -> None:
     """Or ARMs would pass for fixed-rate loans."""
-    ignored = set(map(key, table.options.ignore))
-    for heading in table.other_headings:
-        if "reset" in key(heading) and key(heading) not in ignored:
-            choices = (f"?column={heading}:{field}" for field in ("reset_age_months", "reset_date"))
-            message = f"may say when the loans reset: add {', '.join(choices)} or ?ignore={heading}"
-            raise UnreadableFile(message, heading)
+    for column in table.unread:
+        if "reset" in key(column.heading):
+            field = "reset_date" if any(map(is_written_date, column.cells)) else "reset_age_months"
+            fields = dict.fromkeys([field, "reset_age_months", "reset_date"])
+            choices = {each: f"column={column.name}:{each}" for each in fields}
+            choices["Leave it out"] = f"ignore={column.name}"
+            message = f"may say when the loans reset: add ?{' or ?'.join(choices.values())}"
+            table.ask(column.question(message, choices))

@@ -1,18 +1,20 @@
 """Reads a panel file of any form, and validates its cells."""
 
-from pydantic import Field, ValidationError
+from dataclasses import replace
+
+from pydantic import ValidationError
 
 from app.imports.named_columns import columns_by_field, first_fault, missing_column
 from app.imports.options import Options
 from app.imports.panel.columns import FIELDS, Form, PanelHeadings, form_of, missing
 from app.imports.panel.counts import Count, read_cells
 from app.imports.panel.places import Columns
-from app.imports.panel.publishers import name_columns, publisher_of
 from app.imports.panel.records import read_records
 from app.imports.panel.times import holds_dates
 from app.imports.panel.triangle import read_triangle
+from app.imports.published import published_layouts
 from app.imports.report import Imported, listed, quoted
-from app.imports.table import Header, Layout, Table, read_table, too_many_rows
+from app.imports.table import Layout, Table, read_table, too_many_rows
 from app.pricing.dates import month_name
 from app.pricing.delinquency.panel import MAX_CELLS, PanelRow, repeated_cells
 
@@ -22,42 +24,43 @@ _EXPECTED = "header with the columns vintage, age_months, accounts, events"
 
 class PanelImport(Imported):
     panel: list[PanelRow]
-    warnings: list[str] = Field(default=[])
-    """What the file lacked, and what was taken in its place."""
 
 
 def import_panel(content: bytes, options: Options) -> PanelImport:
     headings = PanelHeadings(options)
-    table = _table(content, options, headings)
-    too_many = too_many_rows(Layout(headings.find_header, _EXPECTED, MAX_CELLS))
-    form, columns = _columns(table, headings)
-    warnings: list[str] = []
-    if form == "records":
-        counts = read_records(table, columns, warnings)
-    elif len(table.row_numbers) > MAX_CELLS:
-        raise too_many
-    elif form == "triangle":
-        counts = read_triangle(table, columns, headings, warnings)
-    else:
-        counts = read_cells(table, columns, warnings)
+    layout = Layout(
+        headings.find_header,
+        _EXPECTED,
+        MAX_RECORDS,
+        field_of=headings.field,
+        published=published_layouts("panel"),
+    )
+    table = read_table(content, options, layout)
+    headings = PanelHeadings(table.options)  # A publisher's layout may have added to them.
+    too_many = too_many_rows(replace(layout, max_rows=MAX_CELLS))
+    with table.gathering_questions():
+        form, columns = _columns(table, headings)
+        if form == "records":
+            counts = read_records(table, columns)
+        elif len(table.row_numbers) > MAX_CELLS:
+            raise too_many
+        elif form == "triangle":
+            counts = read_triangle(table, columns, headings)
+        else:
+            counts = read_cells(table, columns)
     if len(counts) > MAX_CELLS:
         raise too_many
     panel = _validated(table, columns, counts)
-    return PanelImport(panel=panel, warnings=warnings, **table.report())
-
-
-def _table(content: bytes, options: Options, headings: PanelHeadings) -> Table:
-    if publisher := publisher_of(content):
-        layout = Layout(lambda rows: Header(-1, len(rows[0])), _EXPECTED, MAX_RECORDS)
-        name_columns(table := read_table(content, options, layout), publisher)
-        return table
-    layout = Layout(headings.find_header, _EXPECTED, MAX_RECORDS, field_of=headings.field)
-    return read_table(content, options, layout)
+    return PanelImport(panel=panel, **table.report())
 
 
 def _columns(table: Table, headings: PanelHeadings) -> tuple[Form, Columns]:
     """Leaves the table only the columns that its form uses."""
-    fields = {column: headings.field(column.heading) for column in table.columns}
+    fields = {
+        column: headings.vocabulary.field_of(column.name, column.heading)
+        or headings.field(column.heading)
+        for column in table.columns
+    }
     across = [column for column, field in fields.items() if field == "across"]
     form = form_of(fields.values(), len(across))
     used = set(FIELDS[form])

@@ -15,7 +15,7 @@ from app.imports.table import Table
 _FEWEST_TO_JUDGE = 3
 
 
-def read_records(table: Table, columns: Columns, warnings: list[str]) -> list[Count]:
+def read_records(table: Table, columns: Columns) -> list[Count]:
     statuses = read_statuses(table, columns)
     loans = read_loans(table, columns, statuses.by_row)
     pairs = [pair for loan in loans for pair in pairwise(loan.records)]
@@ -30,7 +30,7 @@ def read_records(table: Table, columns: Columns, warnings: list[str]) -> list[Co
     )
     cells: dict[Place, Count] = {}
     counted = 0
-    for loan, shock in zip(loans, banded_shocks(loans, warnings), strict=True):
+    for loan, shock in zip(loans, banded_shocks(loans, table.warnings), strict=True):
         for record, is_event in _at_risk(loan, statuses, step, is_once, is_onset):
             has_reset = loan.reset_age is not None and record.age >= loan.reset_age
             if has_reset and shock is None:
@@ -42,7 +42,7 @@ def read_records(table: Table, columns: Columns, warnings: list[str]) -> list[Co
             cell.accounts, cell.events = (cell.accounts or 0) + 1, (cell.events or 0) + is_event
             counted += 1
     table.notes.append(_definition(statuses, is_once, len(loans), counted))
-    warnings += _doubts(loans)
+    table.warnings += _doubts(loans)
     return sorted(cells.values(), key=_order)
 
 
@@ -93,7 +93,8 @@ def _check_statuses(
         ]
         if sum(is_too_fast) >= max(len(is_too_fast) * 0.8, _FEWEST_TO_JUDGE):
             message = "rises faster than months pass, so it is not months late: if it is days, add"
-            raise UnreadableFile(f"{message} ?column={name}:days_late", name)
+            given = f"column={name}:days_late"
+            raise statuses.column.question(f"{message} ?{given}", {"Days late": given})
 
 
 def _definition(statuses: Statuses, is_once: bool, loans: int, counted: int) -> str:

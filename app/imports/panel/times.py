@@ -10,7 +10,6 @@ from app.imports.cells import Cell
 from app.imports.dates import is_date, on_firsts_of_months, read_dates
 from app.imports.headings import words
 from app.imports.numbers import readings, small_number
-from app.imports.report import UnreadableFile
 from app.imports.table import Column, Table
 from app.imports.units import given_unit
 
@@ -35,7 +34,6 @@ _OLDEST_IN = {"quarters": 160, "years": 40}  # A mortgage's life.
 _YEARS = range(1800, 2201)
 _WHOLE = re.compile(r"(\d{4,8})[.,]0+")
 _QUARTER_OF_YEAR = re.compile(r"(\d{4})(?:[.,](0+|250*|50*|750*))?")
-_MONTH_THEN_YEAR = re.compile(r"(0?[1-9]|1[0-2])((?:19|20)\d\d)")
 
 
 def read_calendar(table: Table, column: Column, years_ahead: int = 1) -> Months:
@@ -52,7 +50,7 @@ def holds_dates(column: Column) -> bool:
 
 
 def _spelled_out(cells: Sequence[Cell]) -> Mapping[Cell, str]:
-    """Numbers that only their whole column shows to be dates: 2005.0, 2005.25 and 032005."""
+    """Numbers that only their whole column shows to be dates: 2005.0 and 2005.25."""
     texts = {cell: str(cell) for cell in cells}
     quarters = {cell: _QUARTER_OF_YEAR.fullmatch(text) for cell, text in texts.items()}
     if all(quarters.values()) and any(re.search(r"[.,][27]5", text) for text in texts.values()):
@@ -62,10 +60,6 @@ def _spelled_out(cells: Sequence[Cell]) -> Mapping[Cell, str]:
             if match
         }
     texts = {cell: _without_decimals(text) for cell, text in texts.items()}
-    months = {cell: _MONTH_THEN_YEAR.fullmatch(text) for cell, text in texts.items()}
-    # 32005 and 42005 alone could be a spreadsheet's counts of days.
-    if any(match and match[1] not in ("3", "4") for match in months.values()):
-        texts |= {cell: f"{match[2]}-{match[1]}" for cell, match in months.items() if match}
     return {cell: text for cell, text in texts.items() if text != str(cell)}
 
 
@@ -105,9 +99,9 @@ def read_ages(table: Table, column: Column, other_units: Sequence[str] = ()) -> 
         ]
         if likely and not unit:
             units = ["months", *likely]
-            choices = " or ".join(f"?unit={each}" for each in units)
+            choices = {each: f"unit={each}" for each in units}
             message = f"has ages such as {max(bare):g}, which may be {' or '.join(units)}"
-            raise UnreadableFile(f"{message}: add {choices}", column.name)
+            table.ask(column.question(f"{message}: add ?{' or ?'.join(choices.values())}", choices))
         if unit not in (None, "months"):
             table.notes.append(f"{column} is read as {unit}.")
 

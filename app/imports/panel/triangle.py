@@ -7,7 +7,7 @@ from statistics import fmean
 
 from app.imports.cells import Cell, is_blank
 from app.imports.headings import stated_unit, words
-from app.imports.numbers import amount_reader, read_amounts
+from app.imports.numbers import amount_reader, read_amounts, readings
 from app.imports.panel.columns import Across, PanelHeadings
 from app.imports.panel.counts import (
     Count,
@@ -18,7 +18,7 @@ from app.imports.panel.counts import (
     new_events,
 )
 from app.imports.panel.places import Columns, Place, read_places
-from app.imports.report import UnreadableFile
+from app.imports.report import UnreadableFile, open_question
 from app.imports.table import Column, Table
 from app.imports.units import RATE_UNITS, as_fraction, given_unit, open_unit
 from app.pricing.dates import month_name
@@ -39,48 +39,55 @@ _SHARES_OF_ORIGINAL = (
 )
 
 
-def read_triangle(
-    table: Table, columns: Columns, headings: PanelHeadings, warnings: list[str]
-) -> list[Count]:
+def read_triangle(table: Table, columns: Columns, headings: PanelHeadings) -> list[Count]:
     across = {column: at for column in table.columns if (at := headings.across(column.heading))}
     table.notes.append(f"Read as a triangle, with {len(across)} columns of figures.")
-    _refuse_unread_figures(table, headings)
+    _ask_about_unread_figures(table)
     measures, long, figures = _unfolded(table, columns, across, headings)
     sizes = long.get("original_accounts") or long.get("accounts")
     is_by_age = "accounts" in measures
     if not is_by_age and not sizes:
-        raise UnreadableFile(_NO_ACCOUNTS, "accounts")
+        choices = {
+            f"{column} holds the original loans": f"column={column.name}:original_accounts"
+            for column in table.unread
+            if all(map(readings, column.cells))
+        }
+        raise open_question(_NO_ACCOUNTS, "accounts", choices)
     places = read_places(table, long)
     accounts = read_amounts(table, sizes) if sizes and not is_by_age else [None] * len(places)
     values, unit = _figures(table, figures, measures)
     counts = _paired(table, list(map(Count, table.row_numbers, places, accounts, values)), measures)
     if is_by_age:
         counts = [count for count in counts if count.accounts or count.events]
-    counts = _unpadded([count for count in counts if count.age >= 0 or count.events], warnings)
+    counts = _unpadded(table, [count for count in counts if count.age >= 0 or count.events])
     is_original = not is_by_age or never_leave(counts)
     is_total = _holds_totals(table, counts, "cumulative_events" in measures)
     if unit:
         if is_total and not is_original:
             raise UnreadableFile("are cumulative shares, which need the original loans", "events")
-        warnings.append(_SHARES)
+        table.warnings.append(_SHARES)
         for count in counts:
             if count.events and count.accounts:
                 count.events = round(as_fraction(count.events, unit) * count.accounts)
     if is_total:
-        counts = _unpadded(new_events(table, counts), warnings)
+        counts = _unpadded(table, new_events(table, counts))
     if unit and not is_total and not is_by_age:
-        warnings.append(_SHARES_OF_ORIGINAL)
+        table.warnings.append(_SHARES_OF_ORIGINAL)
     elif not is_by_age or (is_total and is_original):
-        counts = less_earlier_events(counts, warnings)
+        counts = less_earlier_events(table, counts)
     return counts
 
 
-def _refuse_unread_figures(table: Table, headings: PanelHeadings) -> None:
+def _ask_about_unread_figures(table: Table) -> None:
     """A column left out would lose its events."""
-    for heading in table.other_headings:
-        if re.search(r"\d|^#", heading) and headings.vocabulary.is_unknown(heading):
-            message = f"is neither an age nor a date: correct it, or add ?ignore={heading}"
-            raise UnreadableFile(message, heading)
+    for column in table.unread:
+        if re.search(r"\d|^#", column.heading) and column.heading in table.other_headings:
+            table.ask(_leave_out(column, "is neither an age nor a date"))
+
+
+def _leave_out(column: Column, fault: str) -> UnreadableFile:
+    given = f"ignore={column.name}"
+    return column.question(f"{fault}: correct it, or add ?{given}", {"Leave it out": given})
 
 
 def _unfolded(
@@ -92,7 +99,7 @@ def _unfolded(
     if len(is_age) > 1 or (field == "vintage" and True in is_age):
         odd = min(across, key=lambda c: sum(a.is_age == across[c].is_age for a in across.values()))
         message = "and the other headings must be all dates, or all ages beside a vintage column"
-        raise UnreadableFile(f"{message}: correct it, or add ?ignore={odd.name}", odd.name)
+        raise _leave_out(odd, message)
     by_row = ["events"] * len(table.row_numbers)
     if column := columns.get("measure"):
         named = table.read(column, lambda cell: _measure(headings, cell))
@@ -142,9 +149,9 @@ def _figures(
         if is_fractional and stated_unit(table.title) in RATE_UNITS:
             unit = stated_unit(table.title)
         elif is_fractional:
-            raise open_unit(column, largest, ["percent", "decimal"], alone=False)
+            table.ask(open_unit(column, largest, ["percent", "decimal"], alone=False))
         elif re.search(r"%|\b(percent|rates?|bps?|basis)\b", said.lower().replace("-rate", "")):
-            raise open_unit(column, largest, ["level", "percent", "bp"], alone=False)
+            table.ask(open_unit(column, largest, ["level", "percent", "bp"], alone=False))
     return [number and number.value for number in numbers], None if unit == "level" else unit
 
 
@@ -170,7 +177,7 @@ def _paired(table: Table, figures: list[Count], measures: list[str]) -> list[Cou
     return list(events.values())
 
 
-def _unpadded(counts: list[Count], warnings: list[str]) -> list[Count]:
+def _unpadded(table: Table, counts: list[Count]) -> list[Count]:
     """Zeros may fill a triangle out to a rectangle, past the last date that it knows of."""
     series = cohorts(counts)
     if len({cohort[-1].age for cohort in series}) > 1:
@@ -180,7 +187,7 @@ def _unpadded(counts: list[Count], warnings: list[str]) -> list[Count]:
     usual = fmean(count.events or 0 for count in seen) if seen else 0
     if usual * (len(counts) - len(seen)) < _EVENTS_MISSED:
         return counts
-    warnings.append(
+    table.warnings.append(
         f"No vintage has an event after {month_name(int(last))}, so the later cells are taken as"
         " padding and left out. Leave such cells empty."
     )
@@ -200,5 +207,6 @@ def _holds_totals(table: Table, counts: list[Count], is_named: bool) -> bool:
     # A total may be restated now and then.
     if sum(step > 0 for step in steps) > 20 * sum(step < 0 for step in steps):
         message = "rise with age, so they may be running totals: add ?counts=cumulative or"
-        raise UnreadableFile(f"{message} ?counts=new", "events")
+        choices = {"Running totals": "counts=cumulative", "New events": "counts=new"}
+        table.ask(open_question(f"{message} ?counts=new", "events", choices))
     return False

@@ -1,11 +1,12 @@
 """Gives a contract one row's money: its balances, its payment and what is known of the home.
 
-Many rows differ in nothing else, so each contract is validated once, on stand-in balances. Here a
-value that is plainly sound is taken as it is, and any other goes through the loan's model.
+Many rows differ in nothing else, so each contract is validated once, on stand-in balances, and
+serves at other ages too. Here a value that is plainly sound is taken as it is, and any other goes
+through the loan's model.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from app.imports.report import BadValue
@@ -17,6 +18,14 @@ from app.imports.tape.loan import Contract, Terms, contract_from
 _OF_ONE_ROW = (
     *("current_payment", "principal_and_interest", "payment", "home_value", "original_value"),
     *("current_ltv", "original_ltv", "credit_score", "insurance_coverage"),
+)
+# With one of these, a contract must be validated anew at each age.
+_TIED_TO_AGE = (
+    "months_to_reset",
+    "months_to_amortization",
+    "months_in_the_money",
+    "next_rate",
+    "payment_cap.rate",
 )
 _STAND_IN, _OTHER_STAND_IN = 100_000.0, 90_000.0
 _SURELY_MONEY = (1, 1e12)
@@ -49,6 +58,8 @@ class Loans:
         self._own = [field for field in values if field in _OF_ONE_ROW]
         self._cap = self._fields.index("payment_cap.rate") if "payment_cap.rate" in values else None
         self._contracts: dict[tuple[Any, ...], Contract | BadValue] = {}
+        self._by_other_terms: dict[tuple[Any, ...], list[Contract]] = {}
+        self.contracts: list[Contract] = []
         self.faults: dict[int, BadValue] = {}
         self.doubts: dict[str, list[int]] = defaultdict(list)
 
@@ -56,11 +67,13 @@ class Loans:
         table, values, none = self._table, self._values, [None] * len(ids)
         balances = [values.get(name, none) for name in ("principal", "current_balance")]
         shared = (values[field] for field in self._fields)
-        keys = zip(*shared, *_stand_ins(*balances), strict=True)
+        stand_ins = _stand_ins(*balances)
+        keys = zip(*shared, *stand_ins, strict=True)
+        ageless = self._ageless(stand_ins)
         own = zip(*(values[field] for field in self._own), strict=True) if self._own else none
         loans, contracts, rejected, given = [], self._contracts, table.rejected, None
-        for row, name, principal, balance, key, extras in zip(
-            table.row_numbers, ids, *balances, keys, own, strict=True
+        for row, name, principal, balance, key, others, extras in zip(
+            table.row_numbers, ids, *balances, keys, ageless, own, strict=True
         ):
             if row in rejected:
                 continue
@@ -69,7 +82,7 @@ class Loans:
                 if self._cap is not None and key[self._cap]:  # Its payment is one of its terms.
                     payment = given.get("principal_and_interest") or given.get("current_payment")
                     key = (*key[:-2], principal, balance, payment)
-            contract = contracts.get(key) or self._new_contract(key)
+            contract = contracts.get(key) or self._new_contract(key, others)
             if isinstance(contract, BadValue):
                 self.faults[row] = contract
                 continue
@@ -86,18 +99,37 @@ class Loans:
             loans.append(loan)
         return loans
 
-    @property
-    def contracts(self) -> list[Contract]:
-        return [each for each in self._contracts.values() if isinstance(each, Contract)]
+    def _ageless(self, stand_ins: Iterable[Sequence[Any]]) -> Iterator[tuple[Any, ...] | None]:
+        """Each row's terms but for its age, where another age would change nothing else."""
+        values, none = self._values, [None] * len(self._table.row_numbers)
+        ages, left = values.get("age_months", none), values.get("remaining_months", none)
+        ends = [
+            None if rest is None else (age or 0) + rest
+            for age, rest in zip(ages, left, strict=True)
+        ]
+        others = (values[f] for f in self._fields if f not in ("age_months", "remaining_months"))
+        is_free = list(map(bool, ages))
+        for tied in filter(None, map(values.get, _TIED_TO_AGE)):
+            is_free = [free and cell is None for free, cell in zip(is_free, tied, strict=True)]
+        keys = zip(*others, ends, *stand_ins, strict=True)
+        return (key if free else None for key, free in zip(keys, is_free, strict=True))
 
-    def _new_contract(self, key: tuple[Any, ...]) -> Contract | BadValue:
+    def _new_contract(
+        self, key: tuple[Any, ...], others: tuple[Any, ...] | None
+    ) -> Contract | BadValue:
+        alike = self._by_other_terms.setdefault(others, []) if others else []
+        for known in alike:
+            if aged := known.at_age(key[self._fields.index("age_months")]):
+                return self._contracts.setdefault(key, aged)
         names = (*self._fields, "principal", "current_balance", "current_payment")
         terms = {field: cell for field, cell in zip(names, key, strict=False) if cell is not None}
         try:
-            self._contracts[key] = contract_from(terms, self._table.options.zero_cap)
-        except BadValue as fault:
-            self._contracts[key] = BadValue(fault.field, str(fault))  # Without its traceback.
-        return self._contracts[key]
+            contract = contract_from(terms, self._table.options.zero_cap)
+        except BadValue as fault:  # Kept without its traceback.
+            return self._contracts.setdefault(key, BadValue(fault.field, str(fault)))
+        alike.append(contract)
+        self.contracts.append(contract)
+        return self._contracts.setdefault(key, contract)
 
     def _add_own(
         self, row: int, loan: Terms, contract: Contract, given: Terms, has_original: bool

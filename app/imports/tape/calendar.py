@@ -11,6 +11,7 @@ from app.imports.dates import as_of_today, parse_date
 from app.imports.table import Column, Table
 from app.imports.tape.columns import read_column
 from app.imports.tape.life_cap import Values
+from app.imports.tape.paid_down import date_by_balances
 from app.pricing.dates import add_months
 
 Date = datetime.date
@@ -71,6 +72,7 @@ class _Calendar:
         self._none: list[Any] = [None] * len(table.row_numbers)
         self._read: dict[str, tuple[Dates, Table]] = {}
         self._start = next((field for field in _STARTS if field in self._columns), None)
+        self._inferred: Date | None = None
         self.used: set[str] = set()
 
     def add_counts(self) -> None:
@@ -148,7 +150,7 @@ class _Calendar:
             places = self._dated(source, places)
         if not places:
             return
-        if not (as_of := self._as_of(places)):
+        if not (as_of := self._as_of(places) or self._as_of_by_balances(places)):
             if len(places) < len(left) or self._is_seasoned(source, places):
                 self._ask_for_date(source, [*_STARTS, "maturity_date"])
                 return
@@ -284,7 +286,7 @@ class _Calendar:
         date = self._table.options.date
         if not date and "as_of_date" in self._columns:
             return self._dates("as_of_date", needed)
-        date = date or self._date_in_title()
+        date = date or self._date_in_title() or self._inferred
         if (
             date
             and needed
@@ -292,6 +294,19 @@ class _Calendar:
         ):
             self._table.notes.append(note)
         return [date] * len(self._none) if date else None
+
+    def _as_of_by_balances(self, needed: Places) -> Dates | None:
+        if self._start != "first_payment_date":
+            return None
+        firsts = self._dates("first_payment_date", [])
+        if date := date_by_balances(self._values, firsts, self._terms()):
+            self._inferred = date
+            self._table.warn(
+                [self._table.row_numbers[place] for place in needed],
+                f"the file does not say what day it describes, so the age is counted to {date},"
+                " when most balances are as scheduled. ?date= gives another day.",
+            )
+        return self._as_of(needed)
 
     def _date_in_title(self) -> Date | None:
         readings = set()

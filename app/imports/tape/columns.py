@@ -22,10 +22,12 @@ SPELLINGS = {
     " account id, account, loan sequence number, reference, ref, identifier, mortgage id",
     "principal": "original balance, original principal, original upb, original amount, amount,"
     " original loan amount, original principal balance, original loan balance, loan amount,"
-    " original face, note amount, principal amount, origination balance, initial balance",
+    " original face, note amount, principal amount, origination balance, initial balance,"
+    " total loan amount",
     "current_balance": "current upb, current principal, current principal balance, current face,"
     " current actual upb, current loan balance, current loan amount, outstanding balance,"
-    " remaining balance, outstanding principal, current unpaid principal balance",
+    " remaining balance, outstanding principal, current unpaid principal balance,"
+    " balance outstanding, principal outstanding",
     "balance": "upb, unpaid principal balance, unpaid balance, unpaid principal, loan balance,"
     " principal balance",
     "initial_rate": "original rate, original note rate, original interest rate, original coupon,"
@@ -34,19 +36,21 @@ SPELLINGS = {
     "current_rate": "current note rate, current interest rate, current coupon, current gross rate",
     "rate": "note rate, interest rate, coupon, coupon rate, gross rate, gross coupon, loan rate,"
     " mortgage rate, contract rate, wac, gross wac, gwac",
-    "margin": "gross margin, arm margin, mortgage margin, note margin, loan margin, rate margin",
+    "margin": "gross margin, arm margin, mortgage margin, note margin, loan margin, rate margin,"
+    " index margin, margin rate",
     "term_months": "term, original term, loan term, original loan term, term to maturity",
+    "due_months": "due term",
     "remaining_months": "remaining term, remaining, months remaining, months to maturity, wam,"
     " remaining months to maturity, remaining term to maturity, remaining maturity",
     "age_months": "age, loan age, seasoning, months seasoned, wala, payments made, months on book",
     "fixed_months": "fixed period, fixed term, fixed years, initial fixed period, initial period,"
     " fixed rate period, initial fixed rate period, initial fixed months, teaser period,"
     " teaser months, months to first reset, first reset months, initial reset period,"
-    " initial rate period, first reset period",
+    " initial rate period, first reset period, first rate reset months",
     "reset_months": "reset, reset frequency, reset period, reset interval, rate reset frequency,"
     " rate reset period, rate change frequency, months between resets, subsequent reset period,"
     " interest rate adjustment frequency, reprice frequency, repricing frequency,"
-    " interest rate reset interval, interest rate reset frequency",
+    " interest rate reset interval, interest rate reset frequency, subsequent rate reset months",
     "months_to_reset": "months to next reset, months to roll, mtr, next reset months,"
     " months to next rate reset, months to next rate change, months to reprice",
     "interest_only_months": "io months, io term, io period, interest only term, io years,"
@@ -58,7 +62,7 @@ SPELLINGS = {
     "step_rate": "step rate flag, step rate indicator",
     "negative_amortization": "neg am, neg am flag, negative amortization flag",
     "paid_off": "paid off flag",
-    "payment_frequency": "",
+    "payment_frequency": "pay frequency",
     "repayment_type": "repayment method, amortization method",
     "payment_type": "",
     "arm_flag": "arm indicator, is arm, adjustable rate flag, variable rate flag",
@@ -71,9 +75,9 @@ SPELLINGS = {
     "payment": "monthly payment, payment amount, payment due, scheduled payment, p&i, monthly p&i,"
     " p&i payment, p&i amount, scheduled p&i, monthly payment amount, installment",
     "product": "product type, product name, arm type, arm product, program, loan program,"
-    " loan product, arm plan, product description",
+    " loan product, arm plan, product description, program name, loan program name",
     "rate_type": "amortization type, amort type, fixed arm, arm fixed, interest rate type,"
-    " interest type, fixed or arm",
+    " interest type, fixed or arm, loan amortization type",
     "loan_type": "type, mortgage type",
     "caps": "cap structure, rate caps, arm caps, caps structure",
     "first_cap": "initial cap, initial rate cap, first reset cap, initial reset cap,"
@@ -129,7 +133,7 @@ SPELLINGS = {
     "workout.index_ratio": "house index ratio",
     "origination_date": "orig date, note date, closing date, funding date, originated",
     "first_payment_date": "first pay date, first due date, first payment due date",
-    "maturity_date": "maturity",
+    "maturity_date": "maturity, final payment date",
     "first_reset_date": "first rate change date, first rate reset date, first change date",
     "next_reset_date": "next rate change date, next rate reset date, next change date,"
     " next reprice date, next repricing date, next roll date",
@@ -173,7 +177,7 @@ USUAL_RATES = {
 }
 _TERM = UsualPeriod(range(1, 51), [12, 24, 36, 48, *range(51, 601)])
 _USUAL_PERIODS = {
-    **dict.fromkeys(["term_months", "amortization_months"], _TERM),
+    **dict.fromkeys(["term_months", "amortization_months", "due_months"], _TERM),
     "remaining_months": UsualPeriod(range(1, 41), range(1, 601)),
     "fixed_months": UsualPeriod([1, 2, 3, 5, 7, 10, 15, 30], [1, 3, 6, *range(12, 601, 6)]),
     "reset_months": UsualPeriod([0.5, 1, 5], [1, 3, 6, 12, 24, 36, 60]),

@@ -52,13 +52,34 @@ class Contract:
         self.filled: set[str] = set()
         """The fields that its rows give."""
         self.is_principal_todays, self.is_capped = is_principal_todays, bool(loan.payment_cap)
-        self.age_months, self.rate = loan.age_months, loan.rate_today
+        self.rate = loan.rate_today
         first_reset = loan.first_reset_month
         self.is_adjustable = first_reset < loan.term_months
         self.has_reset = loan.age_months > first_reset
-        self.payments_of_principal = loan.age_months - loan.interest_only_months
-        self.scheduled_share = loan.scheduled_balance / loan.principal
-        self._months_left = loan.months_left
+        self._first_reset, self._term = first_reset, loan.term_months
+        self._interest_only = loan.interest_only_months
+        self._initial_rate, self._compounding = loan.initial_rate, loan.compounding
+        self._set_age(loan.age_months)
+
+    def _set_age(self, age: int) -> None:
+        self.age_months, self._months_left = age, self._term - age
+        self.payments_of_principal = made = age - self._interest_only
+        self.scheduled_share = 1.0
+        if made > 0:
+            rate, left, compounding = self._initial_rate, self._months_left, self._compounding
+            payment = level_payment_of(1, rate, left + made, compounding)
+            self.scheduled_share = payment / level_payment_of(1, rate, left, compounding)
+
+    def at_age(self, age: int) -> "Contract | None":
+        """A seasoned contract at another age, if that is on the same side of its first reset. The
+        two share their rows and notes."""
+        if not 0 < age < self._term or (age > self._first_reset) != self.has_reset:
+            return None
+        other = object.__new__(Contract)
+        other.__dict__ = self.__dict__.copy()
+        other.terms = self.terms | {"age_months": age}
+        other._set_age(age)
+        return other
 
     def balance_of(self, loan: Terms) -> float:
         return float(loan.get("current_balance") or self.scheduled_share * loan["principal"])

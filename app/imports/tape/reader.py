@@ -22,7 +22,7 @@ from app.imports.tape.columns import LENT, REQUIRED, SPELLINGS, note_unused
 from app.imports.tape.defaults import Gaps
 from app.imports.tape.history import keep_live_loans
 from app.imports.tape.life_cap import Values
-from app.imports.tape.shorthand import DESCRIPTIONS
+from app.imports.tape.shorthand import DESCRIPTIONS, adds_nothing
 from app.imports.tape.suspects import ask_about_codes, ask_about_unread
 from app.imports.tape.values import read_values
 
@@ -94,13 +94,32 @@ def _find_header(vocabulary: Vocabulary, rows: list[list[Cell]]) -> Header | Non
 def _columns(table: Table) -> tuple[dict[str, Column], list[str]]:
     """By field; and the fields that a plain heading stands for, with no other column beside it."""
     vocabulary = Vocabulary(SPELLINGS, table.options, LENT)  # A layout may have added to them.
-    columns = columns_by_field(table, vocabulary, {}, OPTIONAL)
+    fields = {column: vocabulary.field_of(column.name, column.heading) for column in table.columns}
+    _drop_repeated_descriptions(table, fields)
+    # Two columns may differ on these without a question: they only check the other terms.
+    spare = ["payment"]
+    if any(
+        fields[c] in ("age_months", "first_payment_date") and "" not in c.cells
+        for c in table.columns
+    ):
+        spare.append("origination_date")
+    columns = columns_by_field(table, vocabulary, {}, (*OPTIONAL, *spare))
     vague = [
         *_assign(table, columns, "balance", "current_balance", "principal"),
         *_assign(table, columns, "rate", "current_rate", "initial_rate"),
     ]
     _assign_maturity(columns)
     return columns, vague
+
+
+def _drop_repeated_descriptions(table: Table, fields: dict[Column, str | None]) -> None:
+    """A "Program" of FHA, or a "Product Type" of Fixed, beside a "Product" of 30 Yr Fixed."""
+    described = [column for column, field in fields.items() if field in DESCRIPTIONS]
+    for column in reversed(described):
+        twins = (c for c in table.columns if c is not column and fields[c] == fields[column])
+        if any(adds_nothing(str(fields[column]), column, twin) for twin in twins):
+            table.columns.remove(column)
+            table.other_headings.append(column.heading)
 
 
 def _assign(table: Table, columns: dict[str, Column], vague: str, now: str, then: str) -> list[str]:

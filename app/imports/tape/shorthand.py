@@ -101,6 +101,22 @@ def unknown_codes(field: str, column: Column) -> set[Cell]:
     return unknown
 
 
+def adds_nothing(field: str, column: Column, other: Column) -> bool:
+    """Whether the other says all that it does. A short code, or one with a digit, may say more."""
+    unknown = unknown_codes(field, column)
+    if any(re.search(r"\d|^\w\w?$", str(code)) for code in unknown):
+        return False
+    own, others = _spelled_out(field, column), _spelled_out(field, other)
+    try:
+        return all(
+            merged(description_in(own.get(cell, "")), said) == said
+            for cell, beside in set(zip(column.cells, other.cells, strict=True))
+            for said in [description_in(others.get(beside, ""))]
+        )
+    except ValueError:
+        return False
+
+
 def read_products(table: Table, field: str, column: Column) -> list[Description | None]:
     texts = _spelled_out(field, column)
     descriptions = table.read(column, lambda cell: description_in(texts[cell]))

@@ -20,8 +20,14 @@ from app.imports.tape.shorthand import DESCRIPTIONS, STANDARD_PRODUCTS, Descript
 _NOT_A_TERM = re.compile(
     r"\b(fees?|prepay\w*|penalty|ppp|escrow|tax(es)?|insurance|mi|pmi|mip|lock|senior|junior|draw"
     r"|buy ?down|employ\w*|job|delinq\w*|dpd|past due|deferr\w*|ratio|dti|c?ltv|income|price"
-    r"|cap rate$|market cap|down|step|property|lease|borrowers? age|birth|suspense|late|advances?"
-    r"|cash|reserves?|lien|forbear\w*|apprais\w*|sales?|purchase|pass through|arrears)\b"
+    r"|cap rate$|market cap|down|step|property|lease|borrowers? age|age of|birth|suspense|late"
+    r"|cash|reserves?|lien|forbear\w*|apprais\w*|sales?|purchase|pass through|arrears|gift"
+    r"|advances?)\b"
+)
+# And these are the loan's own, though they have one of those words, or of the next.
+_OWN_AFTER_ALL = re.compile(
+    r"first lien (current )?(bal|upb|rate)|(initial|fixed)( rate)? lock|payments? count"
+    r"|(last|final) payment due|age of (loan|mortgage|note|account)"
 )
 # Under these, values that look like a term are a coincidence.
 _ANOTHER_SUBJECT = re.compile(
@@ -30,7 +36,13 @@ _ANOTHER_SUBJECT = re.compile(
     r"|doc|cusip|pool|yield|\bapr\b|\bnet\b|built|\bsq|bed|bath|phone|\bhoa\b|status|flood|modif"
     r"|application|last|\bdue\b|paid|foreclos|bankrupt|buyer|cost|loss|grade|rating|count\b|index"
     r"|days|colou?r|weight|risk|\bpd\b|lgd|cpr|cdr|psa|investor|group|batch|tier|\bseq|\brow\b"
-    r"|times|points|discount|commission|\b(id|identifier|name|number)$"
+    r"|times|points|discount|commission|\b(id|identifier|name|number)$|census|tract|\bmers\b|nmls"
+    r"|premium|hazard|asset|residen|depend|\brace\b|ethnic|\bsex\b|gender|marital|educat|dscr"
+    r"|(front|back) end|experian|equifax|trans ?union|credit|\bt i\b|piti|accru|\bytd\b|gift|\brent"
+    r"|board|acqui|collateral|\bgl\b|ledger|stories|\blot\b|acre|garage|room|itude|salary|wage"
+    r"|equity|saving|deposit|expense|household|family|child|inquir|trade ?line|\bssn\b|\bdob\b"
+    r"|customer|broker|agent|underwrit|approv|review|audit|updated|created|commit"
+    r"|\bsold\b|transfer|member"
 )
 _SAYS_NOTHING = re.compile(
     r"(?:(?:col|column|field|fld|var|flag|indicator|code|type|data|misc|other|unnamed|unknown"
@@ -129,7 +141,7 @@ _SIGNS = {
     "current_balance": _Signs(
         "current_balance",
         r"^(?!.*(original|payment|initial)).*(bal(?!loon)|upb|princip|outstand|amount|owed|face)",
-        lambda s: mostly(s.amounts, lambda amount: amount >= 10_000) and not s.plain_dates,
+        lambda s: mostly(s.amounts, lambda amount: 10_000 <= amount < 1e9) and not s.plain_dates,
         may_be_words=False,
     ),
     "current_rate": _Signs(
@@ -148,7 +160,9 @@ _SIGNS = {
     "max_rate": _Signs(
         "max_rate lifetime_cap caps",
         rf"{_CAP}|ceil|max.*(rate|int|coupon)|life|^max$",
-        lambda s: _is_cap(s) or mostly(s.points, lambda rate: 6 < rate <= 25),
+        lambda s: (
+            _is_cap(s) or mostly(s.points, lambda rate: 6 < rate <= 25 and rate == round(rate, 3))
+        ),
     ),
     "min_rate": _Signs(
         "min_rate",
@@ -167,8 +181,8 @@ _SIGNS = {
         lambda s: any(s.flags),
     ),
     "balloon": _Signs(
-        "balloon amortization_months repayment_type",
-        r"balloon|\bbln|bullet|amortiz|repay",
+        "balloon amortization_months due_months repayment_type",
+        r"^due in$|balloon|\bbln|bullet|amortiz|repay",
         lambda s: _mentions(s, "balloon|bullet"),
         lambda s: any(s.flags),
     ),
@@ -207,13 +221,14 @@ class _Finding(NamedTuple):
 def ask_about_unread(table: Table, gaps: Gaps, vague: Iterable[str], missing: list[str]) -> None:
     """`vague` are the fields that a plain heading was taken for, and `missing` the required ones
     that have no column."""
-    unread = [column for column in table.unread if not column.counts_rows()]
+    unread = table.unread
+    counters = [column for column in unread if column.counts_rows()]  # Or caps of 1 and 2.
     found: dict[UnreadColumn, list[_Finding]] = defaultdict(list)
 
     def look(term: str, signs: _Signs, rows: Rows, by_values: bool = True) -> None:
         for column in unread if rows else ():
             is_by_heading = bool(re.search(signs.heading, " ".join(words(column.heading))))
-            if is_by_heading or by_values:
+            if is_by_heading or (by_values and column not in counters):
                 fields = _could_hold(table, column, signs, rows, is_by_heading)
                 if fields and not (signs is _SIGNS["rate_type"] and _follows(_pairs(column), gaps)):
                     found[column].append(_Finding(term, fields, is_by_heading))
@@ -247,7 +262,10 @@ def _could_hold(
 ) -> list[str]:
     """The fields that it could be read as, if it could give the term on those rows."""
     heading = " ".join(words(column.heading))
-    if _NOT_A_TERM.search(heading) or (not is_by_heading and _ANOTHER_SUBJECT.search(heading)):
+    is_other = _NOT_A_TERM.search(heading) or (
+        not is_by_heading and _ANOTHER_SUBJECT.search(heading)
+    )
+    if is_other and not _OWN_AFTER_ALL.search(heading):
         return []
     cells = [cell for row, cell in _pairs(column) if row in rows]
     if not cells and table.is_sampled_whole:

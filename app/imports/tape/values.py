@@ -1,5 +1,6 @@
 """A tape's columns as values, with what follows from one column for another."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from app.imports.report import listed
@@ -27,6 +28,8 @@ def read_values(table: Table, columns: dict[str, Column]) -> Values:
     if revised := values.pop("revised_margin", None):  # It holds once the rate first resets.
         margins = zip(revised, values.get("margin", revised), strict=True)
         values["margin"] = [margin if later is None else later for later, margin in margins]
+    if due := values.pop("due_months", None):
+        _end_when_due(values, due)
     if table.published and (months := table.published.reset_months) and "margin" in values:
         values.setdefault("reset_months", [months if each else None for each in values["margin"]])
     months_from_dates(table, columns, values)
@@ -44,6 +47,17 @@ def _read(table: Table, field: str, column: Column) -> Any:
     if field in OPTIONAL or is_unconfirmed:
         return read_optional(table, field, column, read_column)
     return read_column(table, field, column)
+
+
+def _end_when_due(values: Values, due: Sequence[int | None]) -> None:
+    """In "360 due in 84", the term is only that of the schedule."""
+    none = [None] * len(due)
+    terms, schedules = values.get("term_months", none), values.get("amortization_months", none)
+    values["amortization_months"] = [
+        given or (end and (term or said.term_months)) or None
+        for given, term, said, end in zip(schedules, terms, values["described"], due, strict=True)
+    ]
+    values["term_months"] = [end or term for end, term in zip(due, terms, strict=True)]
 
 
 def _said_by_ids(table: Table, ids: Column | None) -> list[Any]:

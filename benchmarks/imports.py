@@ -84,11 +84,11 @@ def _import_seconds(service, content):
 def tape_import_against_release():
     rows = simulated_tape(MAX_LOANS)
     tapes = {
-        "from CSV": (delimited(rows), 2),
-        "from CSV, few on the same terms": (delimited(_with_odd_rates(rows)), 1),
+        "from CSV": delimited(rows),
+        "from CSV, few on the same terms": delimited(_with_odd_rates(rows)),
     }
     with both_serving(1) as (today, release):
-        for name, (content, target) in tapes.items():
+        for name, content in tapes.items():
             taken = side_by_side(
                 5,
                 today=partial(_import_seconds, today, content),
@@ -97,7 +97,7 @@ def tape_import_against_release():
             gain = taken["release"] / taken["today"]
             yield Line(f"Import {MAX_LOANS:,} loans {name}", f"{taken['today']:.2f} s")
             measured = f"{taken['release']:.2f} s, {gain:.2f}x"
-            yield Line(f"  Release {RELEASE}", measured, f">= {target}x", gain >= target)
+            yield Line(f"  Release {RELEASE}", measured, ">= 2x", gain >= 2)
 
 
 def _with_odd_rates(rows):

@@ -119,3 +119,10 @@ def test_a_curves_own_date_comes_before_its_files_name(load, tmp_path):
     (curve := tmp_path / "saved-2025-10-03.csv").write_text("Date,1 Yr,10 Yr\n2025-10-01,3.9,4.1")
     assert "the market of 2025-10-01" in load("own-date", "--spread", "1%", curve=curve).stdout
     assert "letters, digits" in load("my desk").stderr
+
+
+def test_what_the_files_warn_of_stays_with_the_set(load, tmp_path):
+    (curve := tmp_path / "real.csv").write_text("Date,5 Yr,10 Yr,30 Yr\n2025-10-01,1.3,1.8,2.5")
+    done = load("real-yields", "--spread", "1%", "--json", curve=curve)
+    (said,) = (line for line in done.stderr.splitlines() if "real.csv: warning: " in line)
+    assert said.partition("warning: ")[2] in json.loads(done.stdout)["warnings"]

@@ -79,7 +79,7 @@ async def draft_assumptions(
         spread = await _par_spread(http, caller, spelled(assumptions))
         notes.append(
             f"The spread is fitted at {spread:.3%}, so that a new 30-year fixed loan at the"
-            " mortgage rate is worth 100."
+            " mortgage rate, with 20% down and a score of 750, is worth 100."
         )
     return Draft(assumptions=spelled(assumptions) | {"spread": spread}, notes=notes)
 

@@ -46,7 +46,7 @@ async def job_response(
     await record_job(http, job, is_submission)
     if known_etags and (etag in known_etags or known_etags == "*"):
         return Response(status_code=304, headers=headers)
-    result = _result_of(job)
+    result = result_of(job)
     if job.result and job.summary.kind == "portfolio" and not include_loans:
         result = _up_to_the_loans(result)
     texts = chain([f'{summary_json[:-1]},"result":'], result, ["}"])
@@ -54,7 +54,7 @@ async def job_response(
     return await text_response(texts, status, headers, "application/json", threads)
 
 
-def _result_of(job: StoredJob) -> Iterable[str]:
+def result_of(job: StoredJob) -> Iterable[str]:
     """In pieces. A set's warnings depend on the day, so they are no part of what is cached."""
     if not job.result:
         return ["null"]

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, create_model
 from app.api.auditing import record_job
 from app.api.csv_response import CsvResponse, csv_download
 from app.api.dependencies import CurrentCaller, Store, Watcher
-from app.api.job_results import NO_SUCH_JOB, job_response, page_of_loans, visible
+from app.api.job_results import NO_SUCH_JOB, job_response, page_of_loans, result_of, visible
 from app.api.json_body import BulkJsonRoute, JsonRoute, parsed_body, validated_from
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
 from app.api.long_response import FETCHING, text_response
@@ -22,9 +22,9 @@ from app.api.waiting import seconds_to_wait
 from app.catalogue.kinds import JOB_KINDS
 from app.catalogue.kinds.kind import JobKind
 from app.catalogue.tables import Rows, record_rows
-from app.jobs.long_texts import StoredText
 from app.jobs.records import Job, JobPage, JobSummary, Source, Status, Submission
 from app.jobs.script import LaterFormatError
+from app.jobs.store import StoredJob
 from app.pricing.fields import Frozen, Textual
 from app.pricing.portfolio.valuation_request import FailedLoan
 from app.pricing.portfolio.valuation_result import LoanValue
@@ -231,10 +231,10 @@ async def get_job_loans(
     limit: Annotated[int, Query(ge=1, le=5000)] = 1000,
 ) -> Response:
     """A portfolio's loans, a page at a time, in the order of its request."""
-    kind, result = await _finished(http, job_id)
-    if kind.name != "portfolio":
+    kind, job = await _finished(http, job_id)
+    if kind.name != "portfolio" or job.result is None:
         raise ApiError(409, f"The job is of the kind {kind.name}. Only a portfolio has such pages.")
-    page = await asyncio.wrap_future(FETCHING.submit(page_of_loans, result, cursor, limit))
+    page = await asyncio.wrap_future(FETCHING.submit(page_of_loans, job.result, cursor, limit))
     return Response(page, media_type="application/json")
 
 
@@ -244,16 +244,16 @@ async def get_job_result_csv(
     http: Request,
     totals: Annotated[bool, Query(description="Ends a portfolio's with a row of totals.")] = False,
 ) -> Response:
-    kind, result = await _finished(http, job_id)
+    kind, job = await _finished(http, job_id)
     table = (totals and kind.table_with_total) or kind.table
-    return await csv_download(table, result.pieces(), f"{kind.name}-{job_id}", kind.long_list)
+    return await csv_download(table, result_of(job), f"{kind.name}-{job_id}", kind.long_list)
 
 
 @router.get("/{id}/cash-flows.csv", response_class=CsvResponse, responses=documented(404, 409))
 async def get_job_cash_flows_csv(job_id: JobId, http: Request) -> Response:
     """A row for each month, of a job that was asked to `include_cash_flows`."""
-    kind, result = await _finished(http, job_id)
-    return await csv_download(_flow_rows, result.pieces(), f"cash-flows-{job_id}", kind.long_list)
+    kind, job = await _finished(http, job_id)
+    return await csv_download(_flow_rows, result_of(job), f"cash-flows-{job_id}", kind.long_list)
 
 
 def _flow_rows(result: dict[str, Any]) -> Rows:
@@ -266,7 +266,7 @@ def _flow_rows(result: dict[str, Any]) -> Rows:
     return record_rows(result["cash_flows"])
 
 
-async def _finished(http: Request, job_id: str) -> tuple[JobKind, StoredText]:
+async def _finished(http: Request, job_id: str) -> tuple[JobKind, StoredJob]:
     caller = http.scope["caller"]
     job = visible(await run_in_threadpool(http.app.state.store.get, job_id, caller.name), caller)
     if job.result is None:
@@ -274,4 +274,4 @@ async def _finished(http: Request, job_id: str) -> tuple[JobKind, StoredText]:
     if (kind := JOB_KINDS.get(job.summary.kind)) is None:
         raise LaterFormatError
     await record_job(http, job)
-    return kind, job.result
+    return kind, job

@@ -13,14 +13,15 @@ def counted(count: int, noun: str) -> str:
 
 
 def loan_in_words(loan: TermSheet) -> str:
-    """Such as "400,000 7/6 ARM at 6.875%". A sweep's loan still has its shorthand."""
+    """Such as "7/6 ARM of 400,000 at 6.875%". A sweep's loan still has its shorthand."""
     years, _, resets = (loan.product or "1/12").partition("/")
     reset_months = loan.reset_months or (6 if resets == "6" else 12)
     fixed_months = loan.fixed_months or (12 * int(years) if loan.product else reset_months)
     product = product_name(loan.term_months, fixed_months, reset_months, bool(loan.workout))
     rate = loan.initial_rate if loan.current_rate is None else loan.current_rate
     balance = loan.current_balance or loan.principal
-    return f"{balance:,.0f} {product}" + ("" if rate is None else f" at {written('rate', rate)}")
+    at_rate = "" if rate is None else f" at {written('rate', rate)}"
+    return f"{product} of {balance:,.0f}{at_rate}"
 
 
 def headline_at(*path: str) -> Callable[[dict[str, Any]], str]:

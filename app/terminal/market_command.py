@@ -44,7 +44,7 @@ def load_market(
     warnings = list(fit["warnings"])
     if (named := _date_in(swaptions)) not in (None, day):
         warnings.append(f"The swaptions are from a file named for another day, {named}.")
-    about = {"market_date": day, "warnings": warnings}
+    about = {"market_date": day, "warnings": warnings + run.warnings}
     return fit, client.store_assumptions(name, draft["assumptions"] | about)
 
 

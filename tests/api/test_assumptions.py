@@ -1,5 +1,6 @@
 """Assumptions stored by name, on the running service."""
 
+import csv
 import json
 import signal
 from concurrent.futures import ThreadPoolExecutor
@@ -175,6 +176,18 @@ def test_doubts_about_a_set_reach_every_price_on_it(service):
     assert "older than that in doubted@1" in older
     spelled = service.submit(SAMPLE_ASSUMPTIONS | FEW | own).json()
     assert (spelled["assumptions"], spelled["result"]["warnings"]) == (None, [])
+
+
+def test_a_priced_file_carries_its_sets_warnings(service):
+    put(service, "filed", warnings=["The fit is poor."])
+    loans = [{"id": name, **LOAN} for name in "AB"]
+    request = {"loans": loans, "assumptions": "filed", "warnings": ["2 loans have no age."]}
+    job = service.submit(request, "portfolio", wait=30).json()
+    first, second = csv.DictReader(
+        service.http.get(f"/v1/jobs/{job['id']}/result.csv").iter_lines()
+    )
+    assert first["warnings"].split(" | ")[-2:] == ["The fit is poor.", "2 loans have no age."]
+    assert (second["id"], second["warnings"]) == ("B", "")
 
 
 def test_a_kind_names_each_stored_field_that_it_cannot_use_and_the_mend_works(service):

@@ -4,7 +4,7 @@ import { titleOf } from "../results/kinds.js";
 import { call, hasEnded, jobAddress } from "../common/api.js";
 import { action, button, byId, el, fill, setText, skeleton } from "../common/dom.js";
 import { capitalised, moment, sentence } from "../common/format.js";
-import { OF_A_PAGE } from "../common/source.js";
+import { QUOTING_SCREEN } from "../common/source.js";
 import { partsOf } from "./job-source.js";
 import { STATUSES, cancel, downloadCsv, progressBar, runAgain, statusBadge } from "./jobs.js";
 import { poll } from "./poll.js";
@@ -70,7 +70,7 @@ function turnTo(trail) {
 
 function refresh() {
   const { quotes, ...asked } = filters;
-  const wanted = { ...asked, without_page: quotes ? "" : OF_A_PAGE };
+  const wanted = { ...asked, without_page: quotes ? "" : QUOTING_SCREEN };
   const cursor = cursors.at(-1) ?? "";
   stop();
   stop = poll((options) => fullPage(wanted, cursor, options), EVERY_SECONDS, show, showHoldUp);

@@ -5,6 +5,7 @@ import { action, byId, el, fill, setText, working } from "../common/dom.js";
 import { acceptFiles, importFile } from "../common/files.js";
 import { counted, linesWithin } from "../common/format.js";
 import { Reading, whyUnread } from "../common/reading.js";
+import { curveWarnings } from "../common/source.js";
 import { checkJson } from "./editor.js";
 import { fileReport } from "./file-report.js";
 import { keepRejected, sourceOfFile } from "./job-source.js";
@@ -132,7 +133,8 @@ function show(runnable, ...report) {
 }
 
 /** Warnings in the request reach the result, and so its CSV. */
-function besideTape({ warnings }, assumptions) {
+function besideTape(report, assumptions) {
+  const warnings = [...curveWarnings(assumptions), ...report.warnings];
   const isShocked = byId("upload-shocks").checked && !("rate_shocks_bp" in assumptions);
   return {
     ...(isShocked && { rate_shocks_bp: RATE_SHOCKS_BP }),

@@ -10,14 +10,12 @@ import { across, pluck, warning } from "../results/parts.js";
 
 const EXPIRY = { title: "Years to expiry", hoverformat: ".2~f" };
 const BP = { hoverformat: ".1f" };
-const FITTED_SPREAD =
-  "The spread is fitted so that a new 30-year fixed-rate loan at the mortgage rate is worth 100:" +
-  " $400,000 on a $500,000 home, with a credit score of 750.";
 
 const expiries = (swaptions) => pluck(swaptions, "expiry").map(yearsOf);
 const inBp = (swaptions, name) => swaptions.map((each) => 10_000 * each[name]);
 
-export function drawFit({ swaptions, rms_error_bp, warnings }, assumptions, isSpreadFitted) {
+export function drawFit(fit, assumptions, notes, isSpreadFitted) {
+  const { swaptions, rms_error_bp, warnings } = fit;
   const fitted = swaptions.filter((each) => each.is_fitted);
   const others = swaptions.filter((each) => !each.is_fitted);
   const columns = [
@@ -37,7 +35,7 @@ export function drawFit({ swaptions, rms_error_bp, warnings }, assumptions, isSp
       ["Servicing fee", shortPercent(assumptions.servicing_fee ?? 0), "A year"],
       ["Default", creditModelName(assumptions.credit), "The credit model"],
     ),
-    isSpreadFitted && el("p.footnote", FITTED_SPREAD),
+    notes.map((note) => el("p.footnote", note)),
     across(volatilityChart(fitted), missChart(fitted)),
     el(
       "details",

@@ -8,7 +8,6 @@ import { MARKET_FIELDS } from "../common/market.js";
 import { Reading, whyUnread } from "../common/reading.js";
 import { SAMPLE, setPath } from "../common/sets.js";
 import { Mistake, optional, percentField, readAll } from "../common/typed.js";
-import { assemble } from "./assemble.js";
 import { drawFit } from "./fit.js";
 
 const FIELDS = {
@@ -114,22 +113,26 @@ async function calibrate() {
     const body = { curve: rates.curve, swaptions: quotes.swaptions, focus: "mortgages" };
     const fit = await call("v1/calibrations/hull-white", { ...options, body });
     if (typed.spread === null) show(working("Fitting the spread…"));
-    const assumptions = await assemble(fit.market, typed, options);
+    const { assumptions, notes } = await draft(fit.market, typed, options);
     const named = dateIn(files.swaptions.file);
-    if (quotes.date && quotes.date !== date)
-      fit.warnings.push(`The swaptions are of another day, ${quotes.date}.`);
-    else if (named && named !== date)
+    if (named && named !== date)
       fit.warnings.push(`The swaptions are from a file named for another day, ${named}.`);
-    fit.warnings.push(...(rates.warnings ?? []), ...(quotes.warnings ?? []));
+    fit.warnings.push(...rates.warnings, ...quotes.warnings);
     show(
       heading(typed.name, date, { ...assumptions, warnings: fit.warnings }),
-      drawFit(fit, assumptions, typed.spread === null),
+      drawFit(fit, assumptions, notes, typed.spread === null),
     );
   } catch (failure) {
     const title = el("strong", "The market was not loaded. ");
     show(el("p.notice.bad", { role: "alert" }, title, failure.message));
   }
   if (!signal.aborted) panel.scrollIntoView({ block: "nearest" });
+}
+
+/** The name's latest version, with the new market and whatever was typed. */
+function draft(market, { name, servicing, ...typed }, options) {
+  const body = { ...typed, market, servicing_fee: servicing, date: undefined };
+  return call(`${setPath(name)}/draft`, { ...options, body });
 }
 
 /** Reports beside the file how it was read. Null if it could not be. */

@@ -1,5 +1,6 @@
 """What must hold before a job counts as accepted."""
 
+import math
 import sys
 import time
 from typing import Any, NamedTuple
@@ -87,8 +88,8 @@ def room_for(redis: Redis, stored_bytes: int, growth_bytes: int = 0) -> Room:
     limit = int(memory.max_bytes * (_SHARE_FOR_LARGE_JOBS if is_large else FULL_SHARE))
     if is_large and needed > (most := max(limit - _EMPTY_SERVER_BYTES, 0)):
         raise PricingError(
-            f"needs about {needed / 2**20:,.0f} MiB of the job store's memory, and one job may have"
-            f" {most / 2**20:,.0f} MiB: split it, or ask for fewer figures or paths"
+            f"needs about {math.ceil(needed / 2**20):,} MiB of the job store's memory, and one job"
+            f" may have {most // 2**20:,} MiB: split it, or ask for fewer figures or paths"
         )
     # Under any other policy Redis stays near its limit, and makes room by dropping ended jobs.
     used = memory.used_bytes if memory.policy == "noeviction" else 0

@@ -314,8 +314,8 @@ def test_a_job_is_admitted_on_the_memory_that_it_will_need(store, redis, work, s
         request = TAPE.request(**portfolio(simulated_loans(loans), simulation=simulation))
         return store.submit(TAPE, request)[0]
 
-    redis.config_set("maxmemory", 16 * 2**20)
-    with pytest.raises(PricingError, match=r"needs about \d+ MiB"):
+    redis.config_set("maxmemory", 18 * 2**20)
+    with pytest.raises(PricingError, match=r"needs about \d+ MiB.* may have 11 MiB"):
         tape(6000)
     first = tape(3000)
     with pytest.raises(OutOfMemoryError):  # What is stored would fit, but not both results.

@@ -84,7 +84,7 @@ def value(request, short_rates, index, long_yields, home_prices, house_index):
         ltv = owed[month] * balance / (loan["home_value"] * home_prices[month])
         market = prepay["mortgage_rate"] + long_yields[max(month - 1, 0)] - long_yields[0]
         incentive = paying - market + discounts
-        wanting = 1 / (1 + np.exp((prepay["midpoint"] - incentive) / prepay["width"]))
+        wanting = (1 + np.tanh((incentive - prepay["midpoint"]) / prepay["width"] / 2)) / 2
         able = wanting * np.interp(ltv, [prepay["full_ltv"], prepay["full_ltv"] + 0.2], [1, 0])
         cpr = prepay["turnover"] * np.exp(prepay["lock_in"] * np.minimum(incentive, 0))
         cpr = prepay["turnover_multiplier"] * cpr

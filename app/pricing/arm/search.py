@@ -53,7 +53,7 @@ class PriceSearch:
             pairs = itertools.pairwise(sorted(self._known))
             if brackets := [pair for pair in pairs if miss(pair[0]) * miss(pair[1]) <= 0]:
                 nearest = min(brackets, key=lambda ends: min(abs(x - self.start) for x in ends))
-                root = float(brentq(miss, *nearest, xtol=self.step * 1e-7, maxiter=200))
+                root = float(brentq(_call, *nearest, (miss,), xtol=self.step * 1e-7, maxiter=200))
                 if abs(miss(root)) > _LARGEST_JUMP:
                     raise PricingError(self._jumps(target, root, offset))
                 return root
@@ -90,3 +90,9 @@ class PriceSearch:
             f"No {self.name} gives a price of {target:g}. Where it is {value:.6g} the price"
             f" jumps from {before:.3f} to {after:.3f}, as a rounded rate moves to its next step."
         )
+
+
+def _call(value: float, function: Callable[[float], float]) -> float:
+    """SciPy leaves its function, but not its arguments, in a reference cycle. A price function
+    there would keep a job's paths in memory."""
+    return function(value)

@@ -5,6 +5,7 @@ pilot's miss there corrects the answer.
 """
 
 import math
+import weakref
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -174,9 +175,10 @@ class _Pilot:
             for scrambling in range(_PILOT_SCRAMBLINGS)
         ]
         self._means: dict[float, Array] = {}
+        pilot = weakref.proxy(self)  # A reference cycle would keep the paths after the job.
         self._search = PriceSearch(
             self._name,
-            lambda value: float(self._prices(value).mean()),
+            lambda value: float(pilot._prices(value).mean()),
             request.start,
             _RANGES[self._name].step,
             *request.limits,

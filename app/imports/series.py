@@ -31,6 +31,7 @@ from app.pricing.fields import Frozen
 MAX_ROWS = 100_000
 
 _LARGEST_FRACTION = 0.25  # US rates peaked near 22%.
+_LARGEST_USUAL_PERCENT = 12
 _LARGEST_PERCENT = 25
 _RATE_BOUNDS = (-0.1, 0.4)
 _LEVEL_NAME = re.compile(r"hpi|price|level")
@@ -256,6 +257,11 @@ def _unit(table: Table, column: Column, numbers: list[Number]) -> tuple[str, str
     if series and published and all(round(s, series.decimals or 15) == s for s in sizes):
         return published, f"as it is published ({series.publisher})"
     if large > _LARGEST_FRACTION:
+        if statistics.median(sizes) > _LARGEST_USUAL_PERCENT and not is_rate:
+            table.warnings.append(
+                f"{column} is read as a rate in percent, though few rates have been so high. If it"
+                " is an index's level, add ?unit=level."
+            )
         return "percent", "from the size of its values (else add ?unit=level)"
     if stated_unit(table.title) == "percent":
         return "percent", "as the title says"

@@ -49,7 +49,11 @@ def whole_tenor(tenor: str) -> str:
 
 def join_units(table: Table) -> None:
     """Where one column has a tenor's number and another its unit, makes one column of them."""
-    for units in list(filter(_holds_units, table.columns)):
+    named = {f"{column.name}:unit": column for column in table.columns}
+    chosen = [named[each] for each in table.options.column if each in named]
+    others = [each for each in table.options.column if each not in named]
+    table.options = table.options.model_copy(update={"column": others})
+    for units in chosen or list(filter(_is_column_of_units, table.columns)):
         place = table.columns.index(units)
         nearest = [*reversed(table.columns[:place]), *table.columns[place + 1 :]]
         if counts := next(filter(_holds_counts, nearest), None):
@@ -62,10 +66,13 @@ def join_units(table: Table) -> None:
             table.notes.append(f"{units} gives the unit of {counts}.")
 
 
+def _is_column_of_units(column: Column) -> bool:
+    return _holds_units(column) and not _OTHER_PERIODS.search(key(column.heading))
+
+
 def _holds_units(column: Column) -> bool:
     cells = column.distinct()[:20]
-    units = sum(bool(_UNIT.fullmatch(str(cell).lower())) for cell in cells)
-    return 2 * units > len(cells) and not _OTHER_PERIODS.search(key(column.heading))
+    return 2 * sum(bool(_UNIT.fullmatch(str(cell).lower())) for cell in cells) > len(cells)
 
 
 def _holds_counts(column: Column) -> bool:
@@ -88,10 +95,14 @@ def _check_for_units_elsewhere(table: Table, column: Column) -> None:
         has_unit_words = bool(_LIKE_A_UNIT.fullmatch(str(other.distinct()[0]).lower()))
         is_axis = any(written_tenor(cell) or is_date(cell) for cell in other.distinct()[:20])
         if is_named or (has_unit_words and changes) or (is_restart and not is_axis):
+            choices = {"It is not the tenors' unit": f"ignore={other.name}"}
+            mend = f"head it Unit, and write months and years or add ?code={other.name}:WORD:months"
+            if _holds_units(other) and _holds_counts(column):
+                choices = {"It is the tenors' unit": f"column={other.name}:unit"} | choices
+                mend = f"add ?column={other.name}:unit"
             raise other.question(
-                f"may give the unit of {column}. If so, head it Unit, and write months and years or"
-                f" add ?code={other.name}:WORD:months; if not, add ?ignore={other.name}",
-                {"It is not the tenors' unit": f"ignore={other.name}"},
+                f"may give the unit of {column}. If so, {mend}; if not, add ?ignore={other.name}",
+                choices,
             )
 
 

@@ -91,6 +91,19 @@ def test_a_tenors_unit_in_another_column_is_read_or_asked_about():
     assert [(each.expiry, each.tenor) for each in swaptions] == [("6M", "5Y"), ("5Y", "10Y")]
 
 
+def test_a_column_that_may_hold_the_tenors_unit_can_be_taken_as_it():
+    content = MIXED.format("Basis", m="M", y="Y")
+    assert "?column=Basis:unit" in refusal(import_curve, content)
+    curve = read(import_curve, content, column=["Basis:unit"]).curve
+    assert curve.par_yields == {"1M": 0.053, "3M": 0.052, "5Y": 0.04, "10Y": 0.041}
+
+
+@pytest.mark.parametrize(("value", "warns"), [(5.3, False), (23.1, True)])
+def test_an_index_that_is_high_for_a_rate_is_warned_of(value, warns):
+    result = read(import_series, f"Date,Index\n1975-01-01,{value}\n1975-04-01,{value + 0.2}")
+    assert is_warned(result, "?unit=level") == warns
+
+
 def test_one_of_several_curves_is_picked():
     content = "Currency,Tenor,Rate\nUSD,1Y,4\nUSD,2Y,4.1\nEUR,1Y,2\nEUR,2Y,2.1"
     assert each_answer(import_curve, content)["EUR"].curve.par_yields == {"1Y": 0.02, "2Y": 0.021}

@@ -34,7 +34,7 @@ from workers.embedded import embedded_redis
 from workers.supervisor import running_workers
 
 cli = typer.Typer(
-    help="Prices adjustable-rate and Continuous Workout mortgages.",
+    help="Prices fixed-rate, adjustable-rate and Continuous Workout mortgages.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -65,6 +65,8 @@ _NO_SERVICE = (
     "`quote` and `submit` can do without: add --local."
 )
 _SOME_NOT_PRICED = 3
+# A service takes its port at once, but on a first start may not answer for a while.
+_TIMEOUT_SECONDS = 60
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
@@ -83,7 +85,8 @@ def _show_version(is_asked: bool) -> None:
 @cli.callback()
 def _options(
     _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print it.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
     ] = False,
 ) -> None:
     pass
@@ -386,7 +389,9 @@ def openapi() -> None:
 def _serve_api(settings: Settings, listener: socket, about_jobs: str) -> None:
     url = url_of(listener)
     print(f"mortgage-pricer is at {url}, with its API docs at {url}/docs")
-    print(f"{about_jobs} A first start compiles for some seconds. Ctrl-C stops it.", flush=True)
+    print(
+        f"{about_jobs} A first start takes up to a minute to compile. Ctrl-C stops it.", flush=True
+    )
     gc.disable()  # Until everything is loaded: there is nothing to collect, and it takes time.
     from app.api.server import run_api
 
@@ -423,7 +428,7 @@ def _until_stopped() -> Iterator[ExitStack]:
 @contextmanager
 def _client(url: str) -> Iterator[Client]:
     try:
-        with Client(url, api_key=os.environ.get(ENV_PREFIX + "API_KEY")) as client:
+        with Client(url, _TIMEOUT_SECONDS, os.environ.get(ENV_PREFIX + "API_KEY")) as client:
             yield client
     except ClientError as error:
         is_refused = isinstance(error.__cause__, httpx.ConnectError)

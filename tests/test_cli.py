@@ -1,10 +1,13 @@
 import json
 
+import httpx
 import pytest
+from typer.testing import CliRunner
 
 from app.catalogue.examples.arm import ARM_VALUATION
 from app.catalogue.examples.cwm import CWM
 from app.catalogue.kinds import KINDS
+from app.cli import cli
 from app.pricing.version import MODEL_VERSION
 from tests.support.service import ROOT, changed, environment, free_port, run_command
 
@@ -79,3 +82,14 @@ def test_quote_also_calibrates_and_names_an_unknown_kind(call):
     printed = call("quote", "index-volatility", "examples/index-volatility.json", "--json").stdout
     assert json.loads(printed)["months"] == 24
     assert "did you mean cwm" in call("quote", "cwmm", "examples/cwm.json").stderr
+
+
+def test_a_command_outwaits_a_service_that_is_still_starting(monkeypatch):
+    def answer_after_half_a_minute(_, request):
+        if request.extensions["timeout"]["read"] < 30:
+            raise httpx.ReadTimeout("timed out")
+        return httpx.Response(200, json={"spread_bp": 8})
+
+    monkeypatch.setattr(httpx.Client, "send", answer_after_half_a_minute)
+    finished = CliRunner().invoke(cli, ["quote", "cwm", "-", "--json"], input="{}")
+    assert (finished.exit_code, json.loads(finished.stdout)) == (0, {"spread_bp": 8})

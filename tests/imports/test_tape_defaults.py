@@ -61,7 +61,8 @@ def rows_of(content, delimiter=","):
 
 TAPES = {
     "whole": WHOLE,
-    "example": rows_of((ROOT / "examples/tape.csv").read_bytes()),
+    # Without its score and home value, which have no default to stand in for them.
+    "example": [row[:-2] for row in rows_of((ROOT / "examples/tape.csv").read_bytes())],
     **{
         name: rows_of(sample(name), "|" if name.endswith("txt") else ",")
         for name in (

@@ -54,5 +54,6 @@ def test_what_is_cut_short_says_so():
 
 
 def test_a_callers_text_is_neither_markup_nor_a_terminal_command(capsys):
-    show("portfolio", {"loans": [{"id": "[/bold]:smile:\x1b[2J"}]})
+    total, loans = {"balance": 1, "loans_valued": 1}, [{"id": "[/bold]:smile:\x1b[2J"}]
+    show("portfolio", {"total": total, "paths": 32, "converged": True, "loans": loans})
     assert "[/bold]:smile: [2J" in capsys.readouterr().out

@@ -59,6 +59,38 @@ def test_the_sample_tape_is_priced_as_the_routes_would_price_it(price, service, 
     assert written("price", result["total"]["price"]) in finished.stdout
 
 
+def test_the_summary_is_in_words_and_the_notes_keep_every_parameter(price):
+    words = TAPE, "--assumptions", "sample", "--spread", "1%", "--rate-shock-bp", 100
+    finished = price(*words)
+    said = finished.stderr.splitlines()
+    assert "Rates: Hull-White, mean reversion 0.03, volatility 0.98% to 0.9%." in said
+    assert "Prepayment: refinancing, mortgage rate 6.3%." in said
+    assert "Spread 1%, servicing fee 0.25%." in said
+    assert "These assumptions are sample@1, but for: spread." in said
+    assert all(each in finished.stdout for each in ("8 loans", "2,843,646.45", "rate shocks"))
+    assert "_" not in finished.stdout
+    assert "lock_in" not in finished.stderr
+    assert "lock_in 9.31" in " ".join(json.loads(price(*words, "--json").stdout)["notes"])
+
+
+@pytest.mark.parametrize("odd", [7, "fast", [1], {}, {"model": [1], "rate": {}, "speed": 10**400}])
+def test_assumptions_of_any_shape_reach_the_service_to_be_refused(price, tmp_path, odd):
+    file = tmp_path / "odd.json"
+    file.write_text(json.dumps(dict.fromkeys(("prepayment", "credit", "house_prices"), odd)))
+    finished = price(TAPE, "--curve", CURVE, "--assumptions", file)
+    assert finished.exit_code == 1
+    assert "prepayment" in finished.stderr.partition("servicing fee 0%.")[2]
+
+
+def test_the_sample_tape_has_scores_and_one_without_is_told_what_to_do(price, faulty):
+    file = faulty.with_name("credit.json")
+    file.write_text(json.dumps({"assumptions": "sample", "credit": {"model": "score_and_ltv"}}))
+    assert price(TAPE, "--assumptions", file).exit_code == 0
+    finished = price(faulty, "--assumptions", file)
+    assert finished.exit_code == 1
+    assert "column=HEADING:credit_score" in finished.stderr
+
+
 def test_a_rejected_row_is_reported_and_the_rest_are_priced(price, faulty):
     output = faulty.with_name("priced.csv")
     finished = price(faulty, "--curve", CURVE, "-o", output)

@@ -35,11 +35,36 @@ def show(kind: str, answer: dict[str, Any]) -> None:
         for part in (*_VIEWS[kind](answer), *map(printable, answer.get("warnings", ()))):
             console.print(part)
         return
-    for section in sections(answer):
-        if section.title:
-            console.print(section.title)
-        (_console(_UNWRAPPED) if section.header else console).print(_any_table(section))
+    if kind == "portfolio":
+        _show_portfolio(answer)
+    else:
+        _show_sections(answer)
     console.print("--json has the whole answer.")
+
+
+def _show_sections(record: dict[str, Any]) -> None:
+    for section in sections(record):
+        if section.title:
+            _console().print(section.title.replace("_", " "))
+        _console(_UNWRAPPED if section.header else None).print(_any_table(section))
+
+
+def _show_portfolio(result: dict[str, Any]) -> None:
+    total, console = result["total"], _console()
+    rows = [["balance", _MONEY.format(total["balance"])]]
+    if total.get("rate") is not None:
+        rows.append(["average rate", _RATE.format(total["rate"])])
+    if price := total.get("price"):
+        value, error = (price[name] * total["balance"] / 100 for name in ("value", "std_error"))
+        rows.append(["value", f"{value:,.0f} ± {error:,.0f}"])
+    rows += [[name, written(name, figure)] for name, figure in total.items() if is_figure(figure)]
+    count = total["loans_valued"]
+    console.print(_table([f"{count:,} loan{'s' * (count != 1)}", "± one standard error"], rows))
+    lists = result | {"rate_shocks": total.get("rate_shocks")}
+    _show_sections({n: lists.get(n) or [] for n in ("rate_shocks", "cash_flows", "loans")})
+    console.print(f"Prices and options are per 100 of balance. {_precision(result)}")
+    for warning in result.get("warnings", ()):
+        console.print(printable(warning))
 
 
 def _console(width: int | None = None) -> Console:

@@ -2,20 +2,27 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from app.catalogue.kinds.portfolio import loan_rows
 from app.catalogue.tables import Rows, record_rows, rows_under
+from app.terminal.assumption_words import in_brief, in_full
 from app.terminal.display import progress_bar, readable_json, show
 from app.terminal.file_run import FileRun, InputError, Json, name_and_value, say, say_each
 from app.terminal.priced_tape import write_priced_tape
-from mortgage_pricer_client import Client, ServiceError
+from mortgage_pricer_client import Client, Job, ServiceError
 
 _HULL_WHITE = {"model": "hull_white", "mean_reversion": 0.03, "volatility": 0.01}
 _REPEATABLE = ("column", "ignore", "unit", "where", "code")
 _OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods")
+_OF_THE_RUN = ("simulation", "figures", "rate_shocks_bp", "include_cash_flows")
+_NEEDS_SCORES = (
+    "That default model needs each loan's credit score and home value. Add them to the tape, or"
+    " name their columns with --tape-option column=HEADING:credit_score and"
+    " column=HEADING:home_value, or use a set loaded with --credit none."
+)
 
 
 class TapeRun(FileRun):
@@ -40,7 +47,8 @@ class TapeRun(FileRun):
         """`stored` is the set that the assumptions started from."""
         if not loans:
             raise InputError("The tape has no loan that can be priced.")
-        self.note(_described(assumptions))
+        self.notes.append(in_full(assumptions))
+        say_each(in_brief(assumptions))
         if "prepayment" not in assumptions:
             self.note(
                 "Every loan runs to maturity: --mortgage-rate, --psa or --cpr gives prepayment."
@@ -48,11 +56,11 @@ class TapeRun(FileRun):
         if stored:
             own = {k: v for k, v in assumptions.items() if v != stored["assumptions"].get(k)}
             assumptions = own | {"assumptions": f"{stored['name']}@{stored['version']}"}
-            self.note(f"They are stored as {assumptions['assumptions']}, but for any option given.")
+            self.note(_origin(assumptions["assumptions"], own))
         with progress_bar("sending") as report:
             warned = {"warnings": self.warnings} if self.warnings else {}
             request = assumptions | warned | {"source": {"file": file_name}, "loans": loans}
-            job = self.client.submit("portfolio", request)
+            job = self._submit(request)
             result = self.client.wait(job, report).result or {}
         self.notes += result.get("warnings", [])[len(self.warnings) :]
         failed = [loan for loan in result["loans"] if "error" in loan]
@@ -63,6 +71,14 @@ class TapeRun(FileRun):
                 " paths. Their stated errors are right; --paths runs more."
             )
         return {"job_id": job.id, **result}
+
+    def _submit(self, request: Json) -> Job:
+        try:
+            return self.client.submit("portfolio", request)
+        except ServiceError as error:
+            if "required by the score_and_ltv model" not in str(error):
+                raise
+            raise InputError(f"{error}\n{_NEEDS_SCORES}") from error
 
     def report(
         self, result: Json, output: Path | None, as_json: bool, cash_flows: Path | None = None
@@ -79,6 +95,7 @@ class TapeRun(FileRun):
                 ["warnings"] + ["loans"] * bool(output) + ["cash_flows"] * bool(cash_flows)
             )
             show("portfolio", result | {name: [] for name in said_elsewhere})
+            print(f"Job {result['job_id']}: succeeded")
         say_each([f"Warning: {warning}" for warning in result.get("warnings", ())])
         total = result["total"]
         say(
@@ -108,6 +125,12 @@ class TapeRun(FileRun):
                 f"Cannot write {output}: {error.strerror}. The service keeps the result, so the"
                 " same command will not price the tape again."
             ) from error
+
+
+def _origin(stored_as: str, own: Json) -> str:
+    replaced = [name.replace("_", " ") for name in own if name not in _OF_THE_RUN]
+    exception = f", but for: {', '.join(replaced)}" if replaced else ""
+    return f"These assumptions are {stored_as}{exception}."
 
 
 def check_output(output: Path, inputs: Sequence[BinaryIO | None]) -> None:
@@ -227,15 +250,3 @@ def _prepayment(assumed: Any, options: Mapping[str, Any]) -> Json:
         kept = assumed if isinstance(assumed, dict) and assumed.get("model") == model else {}
         return {"prepayment": kept | {"model": model, field: options[name]}}
     return {}
-
-
-def _described(assumptions: Json) -> str:
-    defaults = {"prepayment": "none", "servicing_fee": 0, "spread": 0}
-    return f"Assumptions: {'; '.join(_settings(defaults | assumptions))}."
-
-
-def _settings(section: Json) -> Iterator[str]:
-    for name, value in section.items():
-        if name != "curve" and value not in ({}, None):
-            text = ", ".join(_settings(value)) if isinstance(value, dict) else value
-            yield str(text) if name == "model" else f"{name} {text}"

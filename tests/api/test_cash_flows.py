@@ -48,6 +48,6 @@ def test_the_commands_show_and_write_the_flows(service, tmp_path):
     options = ["--figure", "price", "--payment-delay-days", 24, "--paths", 32, "--json"]
     done = run_command("price-tape", *files, *options, "--cash-flows", flows, "--url", service.url)
     total, rows = json.loads(done.stdout)["total"], csv.DictReader(flows.read_text().splitlines())
-    assert "payment_delay_days 24" in done.stderr
+    assert "payments 24 days late" in done.stderr
     assert "duration" not in total
     assert sum(float(row["principal"]) for row in rows) == pytest.approx(total["balance"])

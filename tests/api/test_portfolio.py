@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from decimal import Decimal
 
 from app.catalogue.examples.arm import ARM_VALUATION
 from app.pricing.portfolio.valuation import value_portfolio
@@ -59,8 +60,19 @@ def test_the_csv_has_product_rate_and_value_and_on_request_their_totals(service)
     ]
     assert float(first["value"]) == round(1000 * float(first["price"]), 2)
     assert (total["id"], total["balance"]) == ("Total", "400000.0")
-    assert abs(float(total["value"]) - float(first["value"]) - float(last["value"])) < 0.011
     assert "Total" not in service.http.get(f"{place}/result.csv").text
+    assert service.http.get(place).json()["headline"].endswith(", without 1 loan")
+
+
+def test_the_csvs_money_adds_up_to_the_cent(service):
+    terms = {"initial_rate": 0.05, "fixed_months": 360}
+    loans = [terms | {"id": str(each), "principal": 100_000.01} for each in range(300)]
+    request = portfolio(loans, simulation={"paths": 32}, figures=["price"])
+    place = service.submit(request, "portfolio", wait=30).headers["Location"]
+    text = service.http.get(f"{place}/result.csv?totals=true").text
+    *rows, total = csv.DictReader(text.splitlines())
+    for name in ("balance", "value"):
+        assert sum(Decimal(row[name]) for row in rows) == Decimal(total[name])
 
 
 def test_a_tape_may_be_larger_than_other_bodies(service):

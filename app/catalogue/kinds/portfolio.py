@@ -1,6 +1,7 @@
 """Many loans on shared paths."""
 
 import itertools
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from app.catalogue import tables
@@ -21,19 +22,30 @@ def loan_rows(result: dict[str, Any], with_total: bool = False) -> tables.Rows:
     figures = [name for name, value in total.items() if tables.is_figure(value)]
     columns = [column for name in figures for column in (name, f"{name}_std_error")]
     header = ["id", "balance", *columns, "paths", "converged", "error"]
-    loans = itertools.chain(result["loans"], [total | {"id": "Total"}] * with_total)
+    loans = _with_values(result["loans"], total if with_total else None)
     if "rate" in total:
         header += ["product", "rate", *["value"] * ("price" in total)]
     if warnings := result.get("warnings"):
         header.append("warnings")
         loans = itertools.chain([next(loans) | {"warnings": " | ".join(warnings)}], loans)
-    return tables.rows_under(header, map(_with_value, loans))
+    return tables.rows_under(header, loans)
 
 
-def _with_value(loan: dict[str, Any]) -> dict[str, Any]:
-    if "price" not in loan:
-        return loan
-    return loan | {"value": round(loan["balance"] * loan["price"]["value"] / 100, 2)}
+def _with_values(
+    loans: Iterable[dict[str, Any]], total: dict[str, Any] | None
+) -> Iterator[dict[str, Any]]:
+    """The total's value is the sum of the rounded rows, so that the column adds up to the cent."""
+    total_cents = 0
+    for loan in loans:
+        if "price" in loan:
+            value = round(loan["balance"] * loan["price"]["value"] / 100, 2)
+            total_cents += round(100 * value)
+            yield loan | {"value": value}
+        else:
+            yield loan
+    if total:
+        balance = round(total["balance"], 2)
+        yield total | {"id": "Total", "balance": balance, "value": total_cents / 100}
 
 
 def _result_bytes(request: PortfolioRequest) -> int:
@@ -43,7 +55,9 @@ def _result_bytes(request: PortfolioRequest) -> int:
 
 def _first_total(result: dict[str, Any]) -> str:
     first = next(name for name, value in result["total"].items() if tables.is_figure(value))
-    return headline_at("total", first)(result)
+    left_out = result["total"]["loans_left_out"]
+    without = f", without {counted(left_out, 'loan')}" * bool(left_out)
+    return headline_at("total", first)(result) + without
 
 
 def _load_every_rule() -> None:

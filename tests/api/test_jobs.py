@@ -133,6 +133,30 @@ def test_a_label_and_a_source_stay_with_the_job_and_out_of_its_hash(service, new
     assert [each["field"] for each in refusal["errors"]] == ["label", "source.fil"]
 
 
+@pytest.mark.parametrize(
+    ("kind", "asked", "subject"),
+    [
+        ("arm-solve", {"solve_for": "initial_rate"}, "7/6 ARM of 400,000"),
+        ("arm-solve", {"solve_for": "margin"}, "7/6 ARM of 400,000 at 6%"),
+        ("arm-sweep", {"vary": {"loan.initial_rate": ["5%", "7%"]}}, "7/6 ARM of 400,000"),
+        ("arm-sweep", {"vary": {"product": ["5/6"], "principal": [1000]}}, "Loan at 6%"),
+    ],
+)
+def test_a_subject_leaves_out_a_term_that_is_varied_or_sought(service, kind, asked, subject):
+    loan = {"principal": 400_000, "initial_rate": "6%", "product": "7/6", "margin": "2.75%"}
+    request = {"assumptions": "sample", "loan": loan, "simulation": {"paths": 32}}
+    assert service.submit(request | asked, kind).json()["subject"] == subject
+
+
+@pytest.mark.parametrize(
+    ("price", "headline"), [(100, r"par [\d.%, ]+"), (98, r"[\d.%, ]+ for 98")]
+)
+def test_a_rate_is_headed_par_only_for_a_price_of_100(service, price, headline):
+    request = JOB_KINDS["offers"].examples["offers"] | {"target_price": price}
+    job = service.ended(service.submit(request, "offers").json()["id"])
+    assert re.fullmatch(headline, job["headline"])
+
+
 @pytest.mark.parametrize("kind", JOB_KINDS.values(), ids=JOB_KINDS)
 def test_every_kind_has_a_subject_and_a_headline(service, kind):
     few_scenarios = {"simulation": {"paths": 64}} if kind.name == "arm-hedge-test" else {}

@@ -5,7 +5,7 @@ from typing import Any
 from app.catalogue import tables
 from app.catalogue.examples import desk as examples
 from app.catalogue.kinds.kind import CalibrationKind, JobKind, Kind
-from app.catalogue.words import headline_at
+from app.catalogue.words import headline_at, loan_in_words
 from app.pricing.arm.solve import Solutions, SolveRequest, solve_arm
 from app.pricing.arm.sweep import Sweep, SweepRequest, sweep_arm
 from app.pricing.behaviour.refinancing_fit import (
@@ -47,6 +47,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-sweep",
         summary="Value an ARM at each value of one or two terms",
+        subject=lambda request: loan_in_words(request.loan, request.vary),
         headline=_price_range,
         request=SweepRequest,
         result=Sweep,
@@ -60,6 +61,7 @@ KINDS: tuple[Kind, ...] = (
     JobKind(
         name="arm-solve",
         summary="Find the margin, initial rate, spread or multiplier that gives each price",
+        subject=lambda request: loan_in_words(request.loan, [request.solve_for]),
         headline=_first_solution,
         request=SolveRequest,
         result=Solutions,

@@ -23,7 +23,10 @@ def _borrower(request: OffersRequest) -> str:
 
 
 def _par_rates(result: dict[str, Any]) -> str:
-    return "par " + ", ".join(f"{offer['par_rate']['value']:.3%}" for offer in result["offers"])
+    rates = ", ".join(f"{offer['par_rate']['value']:.3%}" for offer in result["offers"])
+    rung = result["offers"][0]["rates"][0]
+    target = round(rung["price"]["value"] + rung["points"], 6)
+    return f"par {rates}" if target == 100 else f"{rates} for {target:g}"
 
 
 KINDS: tuple[Kind, ...] = (

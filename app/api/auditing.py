@@ -13,6 +13,7 @@ from redis import RedisError
 
 from app import audit, logs
 from app.jobs.long_texts import TextGoneError
+from app.jobs.records import Submission
 from app.jobs.store import JobStore, StoredJob
 from app.pricing.version import MODEL_VERSION
 
@@ -30,7 +31,9 @@ async def record_job(http: Request, job: StoredJob, is_submission: bool = False)
     if not http.app.state.audit or not (is_submission or (has_ended and not job.is_audited)):
         return
     store: JobStore = http.app.state.store
-    told = job.summary.model_dump(mode="json", include={"status", "error", "assumptions", "label"})
+    told = job.summary.model_dump(
+        mode="json", include={"status", "error", *Submission.model_fields}
+    )
     about = _about(http, job.summary.kind, job.summary.model_version)
     about |= {"job_id": job.summary.id, **told}
     # Copied first, so that the log's writer never waits for Redis.

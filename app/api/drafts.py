@@ -7,6 +7,7 @@ from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
 
 from app.api.assumptions import Name
+from app.api.auditing import record_job
 from app.api.callers import Caller
 from app.api.dependencies import CurrentCaller, Sets
 from app.api.json_body import JsonRoute, validated, validated_from
@@ -123,6 +124,8 @@ async def _par_spread(http: Request, caller: Caller, assumptions: Json) -> float
         return str(state.store.submit(kind, request, said, caller.admission)[0])
 
     job = await state.watcher.get(await run_in_threadpool(submit), caller.name, _WAIT_SECONDS)
+    if job:
+        await record_job(http, job, is_submission=True)
     if job and job.summary.error:
         raise PricingError(f"must be given, as none fits. {job.summary.error}", "spread")
     if not (job and job.result):

@@ -3,6 +3,7 @@
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import httpx
 import pytest
@@ -273,6 +274,22 @@ def test_the_audit_log_has_each_price_once_and_verify_finds_it_again(caller, fol
     status, said = verified(json.dumps(quoted)[:200], quoted)
     assert (status, "Line 1 is not a whole entry" in said) == (1, True)
     assert command("verify", tmp_path / "log", "absent").exit_code == 1
+
+
+def test_the_audit_log_has_a_jobs_source_and_a_drafts_fitted_spread(shared, caller, folder):
+    source = {"file": "june.csv", "warnings": ["A row is left out."], "page": None}
+    job = offer(caller("sourced"), 41, source=source).json()
+    morning = {"market": DESK["market"], "mortgage_rate": "6.41%"}
+    draft = partial(shared.http.post, "/v1/assumptions/new/draft", json=morning)
+    spread = eventually(lambda: draft().json().get("assumptions"))["spread"]
+    logged = entries(folder)
+    assert [each["source"] for each in logged if each.get("job_id") == job["id"]] == [source]
+    assert round(logged[-1]["answer"]["solutions"][0]["solution"]["value"], 6) == spread
+
+
+def test_a_broker_cannot_confirm_a_guess_at_the_spread(caller):
+    right, wrong = (offer(caller("first"), 42, spread=each) for each in (SPREAD, 0.001))
+    assert (right.status_code, right.json()["detail"]) == (403, wrong.json()["detail"])
 
 
 def test_a_result_is_audited_though_its_cancellation_was_logged_late(shared, caller, folder):

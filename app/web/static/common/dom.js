@@ -37,9 +37,7 @@ export function button(label, onclick, style = "") {
   return el(`button.button${style}`, { type: "button", onclick }, label);
 }
 
-export const spinner = () => el("span.spinner");
-
-export const working = (text) => el("p.working", spinner(), text);
+export const working = (text) => el("p.working", el("span.spinner"), text);
 
 export function skeleton(lines) {
   return el(

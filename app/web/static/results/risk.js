@@ -103,7 +103,7 @@ function hedgeCard({ price, sensitivities, hedge }) {
     weight: hedge.weights[position],
   }));
   const [loan, cash] = [
-    { name: "The ARM", price, ...sensitivities },
+    { name: "The loan", price, ...sensitivities },
     { name: "Cash", weight: hedge.cash },
   ];
   const [held, priced] = [

@@ -17,13 +17,18 @@ import {
   termColumns,
 } from "./parts.js";
 
+const LEAST_RATE_MOVE = 1e-6;
+
+/** A loan without such a term, as a fixed-rate loan has no caps, has an option of exactly 0. */
+const isWorthShowing = (figure) => Boolean(figure?.value || figure?.std_error);
+
 export function optionsTable(figures) {
   const rows = [
     ["Lifetime cap", figures.lifetime_cap_option, figures.cap_insurance_fee_bp],
     ["Lifetime floor", figures.lifetime_floor_option],
     ["Collar: cap less floor", figures.lifetime_collar_option, figures.collar_insurance_fee_bp],
     ["First and periodic caps", figures.periodic_cap_option],
-  ].filter(([, option, fee]) => option || fee);
+  ].filter(([, option, fee]) => isWorthShowing(option) || isWorthShowing(fee));
   const columns = [
     ["Option", (row) => row[0]],
     figureColumn("Per 100", 1),
@@ -55,11 +60,16 @@ export function drawValuation(result, flows) {
       y,
     });
   const amounts = (name) => (result.bands[0][name].p50 < 1000 ? PLAIN : MONEY);
+  const rates = pluck(result.bands, "rate").flatMap(Object.values);
+  const rateMoves = Math.max(...rates) - Math.min(...rates) > LEAST_RATE_MOVE;
+  const optionTile = (label, figure, remark) =>
+    isWorthShowing(figure) && [label, estimate(figure), remark];
+  const options = optionsTable(result);
   return [
     tiles(
       ["Price", estimate(result.price), "Per 100 of balance"],
-      ["Lifetime cap", estimate(result.lifetime_cap_option), "What removing it would add"],
-      ["Periodic caps", estimate(result.periodic_cap_option), "Once ceiling and floor are gone"],
+      optionTile("Lifetime cap", result.lifetime_cap_option, "What removing it would add"),
+      optionTile("Periodic caps", result.periodic_cap_option, "Once ceiling and floor are gone"),
       ["Average life", estimate(result.average_life_years, UNITS.years), "With prepayment"],
       ...modelTiles(result),
     ),
@@ -69,19 +79,20 @@ export function drawValuation(result, flows) {
         "The loan over time",
         "Percentiles on the pricing paths at each year’s end, for a borrower who has not prepaid.",
         across(
-          fan("Rate", "rate", PERCENT),
+          rateMoves && fan("Rate", "rate", PERCENT),
           fan("Monthly payment", "payment", amounts("payment")),
           fan("Balance", "balance", amounts("balance")),
         ),
       ),
-    card("The options in the loan", null, optionsTable(result)),
+    options && card("The options in the loan", null, options),
   ];
 }
 
 export function drawSweep({ points }) {
   const { x, curves } = gridCurves(points);
   const hasWorkout = points.some((point) => point.workout_option);
-  const panel = (title, figure) => chart(title, curves(figure), { x, y: PLAIN });
+  const panel = (title, figure) =>
+    pluck(points, figure).some(isWorthShowing) && chart(title, curves(figure), { x, y: PLAIN });
   const columns = [
     ...termColumns(points),
     figureColumn("Price", "price"),
@@ -105,7 +116,7 @@ export function drawSweep({ points }) {
         panel("Periodic cap option", "periodic_cap_option"),
         panel("Cap insurance fee, bp a year", "cap_insurance_fee_bp"),
       ),
-      hasWorkout && panel("Workout option", "workout_option"),
+      panel("Workout option", "workout_option"),
     ),
     card("Every point", null, pagedTable("Sweep points", columns, points)),
   ];

@@ -27,11 +27,12 @@ def spelled_out(
         raise unprocessable([FieldError(field="assumptions", message=str(error))]) from None
     if errors := [each for each in _not_honoured(kind, stored) if each.field not in request]:
         raise unprocessable(errors)
-    spelled, use = stored.under(request)
-    if use.replaced and not caller.is_lender:
-        own = FieldError(field=use.replaced[0], message="is the lender's to set: leave it out")
+    # Even one that equals the set's is refused, or a broker could confirm a guess at it.
+    given = [name for name in DeskAssumptions.model_fields if name in request]
+    if given and not caller.is_lender:
+        own = FieldError(field=given[0], message="is the lender's to set: leave it out")
         raise ApiError(403, f"A broker cannot replace a stored set's {own.field}.", [own])
-    return spelled, use
+    return stored.under(request)
 
 
 def _not_honoured(kind: JobKind, stored: StoredSet) -> Iterator[FieldError]:

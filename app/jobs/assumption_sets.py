@@ -37,7 +37,8 @@ class StoredSet(SetVersion):
 
     def under(self, request: dict[str, Any]) -> tuple[dict[str, Any], SetUse]:
         """The request spelled out. Each field that it gives replaces the stored one whole."""
-        replaced = [name for name in DeskAssumptions.model_fields if name in request]
+        given = [name for name in DeskAssumptions.model_fields if name in request]
+        replaced = [name for name in given if (name, request[name]) not in self.assumptions.items()]
         use = SetUse(
             name=self.name,
             version=self.version,

@@ -40,7 +40,7 @@ class SetVersion(_OfSet):
 
 class SetUse(_OfSet):
     replaced: list[str]
-    """The stored fields that the request gave for itself."""
+    """The stored fields that the request gave for itself, unless exactly as they are stored."""
     warnings: list[str]
     """As they stood when it was named. The result's `warnings` start with them."""
 

@@ -1169,7 +1169,7 @@ class SetUse(Model):
     market_date: date_aliased | None
     """Null for the made-up sample."""
     replaced: list[str]
-    """The stored fields that the request gave for itself."""
+    """The stored fields that the request gave for itself, unless exactly as they are stored."""
     warnings: list[str]
     """As they stood when it was named. The result's `warnings` start with them."""
 

@@ -3,7 +3,9 @@
 import json
 import re
 import uuid
+from functools import partial
 
+import pytest
 from playwright.sync_api import expect
 
 from app.catalogue.kinds import JOB_KINDS
@@ -72,6 +74,38 @@ def test_an_edited_job_keeps_its_label_and_its_sets_warnings(visitor, service):
     expect(page.get_by_role("heading", level=1)).to_have_text("Second")
     expect(page.locator("#job-warning")).to_contain_text("are made up")
     expect(page.locator("#job-assumptions")).to_contain_text("1.23% over the curve")
+
+
+@pytest.mark.parametrize("own", [{}, {"prepayment": {"model": "none"}}], ids=["whole", "changed"])
+def test_a_job_that_is_run_again_keeps_its_set_or_else_its_warnings(visitor, service, own):
+    request = {"loan": LOAN, "assumptions": "sample", "simulation": {"paths": 50_000_000}}
+    first = service.submit(request | own | {"label": "Long"}).json()
+    cancel = partial(service.http.delete, f"/v1/jobs/{first['id']}")
+    cancel()
+    try:
+        page = visitor.open(f"/dashboard?job={first['id']}")
+        page.get_by_role("button", name="Run again", exact=True).click()
+        expect(page.get_by_role("progressbar")).to_be_visible()
+        again = service.job(first["id"])
+    finally:
+        cancel()
+    assert (again["label"], again["finished_at"]) == ("Long", None)
+    if own:
+        assert first["assumptions"]["warnings"][0] in again["source"]["warnings"]
+    else:
+        assert (again["assumptions"], again["source"]) == (first["assumptions"], None)
+
+
+def test_a_fixed_rate_loans_pages_draw_no_caps_and_no_moving_rate(visitor, service):
+    request = JOB_KINDS["cwm-valuation"].examples["cwm-valuation"] | {"simulation": {"paths": 64}}
+    job = service.submit(request, "cwm-valuation", wait=30).json()
+    result = visitor.open(f"/dashboard?job={job['id']}").locator("#job-result")
+    expect(result).to_contain_text("Monthly payment")
+    expect(result).not_to_contain_text(re.compile("Lifetime cap|Rate"))
+    job = service.submit(request | {"vary": {"workout.share": [0, 1]}}, "arm-sweep", wait=30).json()
+    result = visitor.open(f"/dashboard?job={job['id']}").locator("#job-result")
+    expect(result).to_contain_text("Workout option")
+    expect(result).not_to_contain_text("cap option")
 
 
 def test_a_large_tapes_assumptions_come_from_the_start_of_its_request(visitor, service):

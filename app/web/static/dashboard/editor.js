@@ -3,7 +3,7 @@
 import { titleOf } from "../results/kinds.js";
 import { action, byId, setText } from "../common/dom.js";
 import { sourceOfEdit } from "./job-source.js";
-import { complaintOf, goToJob, submit, withSource } from "./jobs.js";
+import { complaintOf, goToJob, submit, withMembers } from "./jobs.js";
 
 const text = byId("editor-text");
 let kind = null;
@@ -43,7 +43,7 @@ async function submitEdited() {
     const json = text.value.trim();
     const request = checkJson(json);
     const isAsTyped = "source" in request || Object.keys(request).length === 0;
-    const body = isAsTyped ? json : withSource(json, sourceOfEdit(original, request));
+    const body = isAsTyped ? json : withMembers(json, { source: sourceOfEdit(original, request) });
     const id = await submit(kind, body, byId("editor-label").value);
     byId("editor").close();
     goToJob(id);

@@ -4,6 +4,7 @@ import { call, jobAddress, jobPath, send } from "../common/api.js";
 import { el } from "../common/dom.js";
 import { download } from "../common/files.js";
 import { NONE, capitalised, duration, sentence } from "../common/format.js";
+import { referenceTo } from "../common/sets.js";
 import { sourceAgain } from "./job-source.js";
 
 export const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
@@ -26,12 +27,17 @@ export const cancel = (job) => call(jobPath(job.id), { method: "DELETE" });
 /** The request goes back byte for byte: parsing it here would round a large seed. */
 export async function runAgain(job) {
   const request = await send(`${jobPath(job.id)}/request`);
-  return submit(job.kind, withSource(request, sourceAgain(job)), job.label);
+  // A set that was changed is not named again: it would fill in a field that had been taken away.
+  const said =
+    job.assumptions?.replaced.length === 0
+      ? { assumptions: referenceTo(job.assumptions), source: job.source }
+      : { source: sourceAgain(job) };
+  return submit(job.kind, withMembers(request, said), job.label);
 }
 
 /** `json` is an object with members, as text or a Blob that starts at its brace. */
-export const withSource = (json, source) =>
-  new Blob([`{"source":${JSON.stringify(source)},`, json.slice(1)]);
+export const withMembers = (json, members) =>
+  new Blob([JSON.stringify(members).slice(0, -1), ",", json.slice(1)]);
 
 export function downloadCsv(job) {
   const query = job.kind === "portfolio" ? "?totals=true" : "";

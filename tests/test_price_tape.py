@@ -109,6 +109,8 @@ def test_a_workbook_holds_ids_as_text_and_figures_as_numbers(price, faulty):
         ("0013", "s"),
     ]
     assert loans["C2"].value == pytest.approx(printed["loans"][0]["price"]["value"])
+    total = dict(zip(*workbook["total"].values, strict=True))
+    assert total["value"] == pytest.approx(total["balance"] * total["price"] / 100, abs=0.02)
     assert workbook["rejected"]["B2"].value == printed["rejected"][0]["row"] == 3
 
 

@@ -17,7 +17,7 @@ from app.api.json_body import BulkJsonRoute, JsonRoute, parsed_body, validated_f
 from app.api.kind_routes import CACHE_HEADER, body_of, refuse_other_kinds
 from app.api.long_response import FETCHING, text_response
 from app.api.problems import ApiError, documented
-from app.api.stored_sets import spelled_out
+from app.api.stored_sets import refuse_a_brokers_discount, spelled_out
 from app.api.waiting import seconds_to_wait
 from app.catalogue.kinds import JOB_KINDS
 from app.catalogue.kinds.kind import JobKind
@@ -115,6 +115,8 @@ def _add_submit_route(kind: JobKind) -> None:
             own = validated_from(Beside, beside, caller.settings)
             said = Submission(assumptions=use, label=label or own.label, source=own.source)
             request = validated_from(kind.request, request, caller.settings)
+            if use:
+                refuse_a_brokers_discount(request, caller)
             return *state.store.submit(kind, request, said, caller.admission), said
 
         job_id, is_new, said = await state.lanes.read(accept, len(body), http)

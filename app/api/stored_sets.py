@@ -35,6 +35,13 @@ def spelled_out(
     return stored.under(request)
 
 
+def refuse_a_brokers_discount(request: Any, caller: Caller) -> None:
+    """Below 100, an offer on the lender's set would show a losing rate as one with no points."""
+    if not caller.is_lender and getattr(request, "target_price", 100) < 100:
+        own = FieldError(field="target_price", message="must be at least 100 on a stored set")
+        raise ApiError(403, "A broker cannot offer a loan that is worth less than 100.", [own])
+
+
 def _not_honoured(kind: JobKind, stored: StoredSet) -> Iterator[FieldError]:
     for name, usual in DeskAssumptions.model_fields.items():
         own = kind.request.model_fields[name]

@@ -3,6 +3,7 @@
 import csv
 import json
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, repeat
 from types import SimpleNamespace
 from typing import Any
 
@@ -34,6 +35,14 @@ def rows_under(header: list[str], records: Iterable[dict[str, Any]]) -> Rows:
     yield header
     for cells in (dict(_cells(record, "")) for record in records):
         yield [cells.get(name) for name in header]
+
+
+def with_warnings(rows: Rows, result: dict[str, Any]) -> Rows:
+    """Any warnings are of the whole result. They stand in the first row of a last column."""
+    if not (warnings := result.get("warnings")):
+        return rows
+    cells = chain(["warnings", " | ".join(warnings)], repeat(None))
+    return ([*row, cell] for row, cell in zip(rows, cells, strict=False))
 
 
 def parsed(pieces: Iterable[str], long_list: str | None) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from app.catalogue.kinds.portfolio import loan_rows
+from app.catalogue.kinds.portfolio import loan_rows, total_with_value
 from app.catalogue.tables import Rows, record_rows, rows_under
 from app.terminal.assumption_words import in_brief, in_full
 from app.terminal.display import progress_bar, readable_json, show
@@ -105,7 +105,7 @@ class TapeRun(FileRun):
         return not (self.rejected or total["loans_left_out"])
 
     def _sheets(self, result: Json) -> dict[str, Rows]:
-        total = dict(result["total"])
+        total = total_with_value(result)
         shocks = total.pop("rate_shocks", None)
         return {
             "loans": loan_rows(result),

@@ -1,5 +1,6 @@
 """Named keys, roles and the audit log, on one service with several callers."""
 
+import csv
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -128,6 +129,18 @@ def test_a_broker_cannot_reprice_a_stored_set(caller):
         assert offer(broker, 12, **change).status_code == 403
     housing = {"house_prices": OFFERS["house_prices"]}
     assert offer(broker, 12, assumptions="sample", **housing).status_code == 403
+
+
+def test_a_broker_may_add_to_the_lenders_price_and_take_nothing_off(caller):
+    refused = offer(caller("first"), 1, target_price="99.5")
+    assert (refused.status_code, refused.json()["errors"][0]["field"]) == (403, "target_price")
+    assert offer(caller("pricing", "lender"), 1, target_price=99.5).status_code == 200
+    plain = {"assumptions": "sample", "products": OFFERS["products"][:1]}
+    job = offer(caller("first"), 1, target_price=101, **plain).json()
+    sheet = caller("first").get(f"/v1/jobs/{job['id']}/result.csv")
+    first, *others = csv.DictReader(sheet.iter_lines())
+    assert "made up" in first["warnings"]
+    assert {row["warnings"] for row in others} == {""}
 
 
 def test_each_caller_of_a_shared_job_keeps_the_set_that_they_named(shared, caller):

@@ -16,6 +16,10 @@ CENTURY_SECONDS = 100 * 365 * 24 * 3600
 SHORT_PIECES = "from app.jobs import long_texts; long_texts._PIECE_LENGTH = 4096"
 
 folder = Path(__file__).with_name(f"format-{FORMAT}")
+if folder.exists():
+    raise SystemExit(
+        f"Format {FORMAT} is already recorded. Raise FORMAT in app/jobs/script.py first."
+    )
 folder.mkdir()
 with tempfile.TemporaryDirectory() as data:
     settings = {"data_dir": data, "retention_seconds": CENTURY_SECONDS, "patch": SHORT_PIECES}

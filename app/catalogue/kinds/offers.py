@@ -11,11 +11,12 @@ from app.pricing.offers.ladders_request import OffersRequest
 
 
 def _rate_rows(result: dict[str, Any]) -> tables.Rows:
-    return tables.record_rows(
+    rows = tables.record_rows(
         {"name": offer["name"], "par_rate": offer["par_rate"]} | rate
         for offer in result["offers"]
         for rate in offer["rates"]
     )
+    return tables.with_warnings(rows, result)
 
 
 def _borrower(request: OffersRequest) -> str:

@@ -1,6 +1,5 @@
 """Many loans on shared paths."""
 
-import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -17,7 +16,7 @@ from app.pricing.simulation.sampling import REPLICATES
 
 def loan_rows(result: dict[str, Any], with_total: bool = False) -> tables.Rows:
     """The same columns for the same figures, whether or not any loan failed. Those added by a
-    later release come last. Any warnings are of the whole tape, and stand in its first row."""
+    later release come last."""
     total = result["total"]
     figures = [name for name, value in total.items() if tables.is_figure(value)]
     columns = [column for name in figures for column in (name, f"{name}_std_error")]
@@ -25,10 +24,12 @@ def loan_rows(result: dict[str, Any], with_total: bool = False) -> tables.Rows:
     loans = _with_values(result["loans"], total if with_total else None)
     if "rate" in total:
         header += ["product", "rate", *["value"] * ("price" in total)]
-    if warnings := result.get("warnings"):
-        header.append("warnings")
-        loans = itertools.chain([next(loans) | {"warnings": " | ".join(warnings)}], loans)
-    return tables.rows_under(header, loans)
+    return tables.with_warnings(tables.rows_under(header, loans), result)
+
+
+def total_with_value(result: dict[str, Any]) -> dict[str, Any]:
+    *_, total = _with_values(result["loans"], result["total"])
+    return dict(result["total"]) | ({"value": total["value"]} if "price" in total else {})
 
 
 def _with_values(

@@ -7,6 +7,7 @@ from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
 from fastapi import Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
@@ -28,6 +29,7 @@ from app.problem import FieldError
 from app.settings import Settings
 
 _UPLOAD_SECONDS = 300
+_JOINED_AT_ONCE_BYTES = 2**22  # Copying more would hold up other requests.
 
 Model = TypeVar("Model", bound=BaseModel)
 Handler = Callable[[Request], Coroutine[Any, Any, Response]]
@@ -140,6 +142,8 @@ class _Reader(Request):
             chunks.append(chunk)
             self.held += len(chunk)
             self._budget.held += len(chunk)
+        if self.held > _JOINED_AT_ONCE_BYTES:
+            return await run_in_threadpool(b"".join, chunks)
         return b"".join(chunks)
 
     async def json(self) -> bytes:

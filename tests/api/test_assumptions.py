@@ -186,7 +186,9 @@ def test_a_priced_file_carries_its_sets_warnings(service):
     first, second = csv.DictReader(
         service.http.get(f"/v1/jobs/{job['id']}/result.csv").iter_lines()
     )
-    assert first["warnings"].split(" | ")[-2:] == ["The fit is poor.", "2 loans have no age."]
+    of_set, of_import, of_loans = first["warnings"].split(" | ")[-3:]
+    assert (of_set, of_import) == ("The fit is poor.", "2 loans have no age.")
+    assert of_loans.startswith("For 2 of the loans, first 'A': With no home_value")
     assert (second["id"], second["warnings"]) == ("B", "")
 
 

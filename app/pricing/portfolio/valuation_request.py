@@ -34,6 +34,10 @@ MAX_LOANS = 100_000
 MAX_LOAN_PATHS = 2_000_000_000
 
 _MAX_FAULTS = 3
+_EQUITY_ASSUMED = (
+    "With no home_value, the borrower is taken to have the equity to refinance. One who has little"
+    " would prepay more slowly."
+)
 
 
 LoanId = Annotated[str, Field(min_length=1, max_length=255), Textual]
@@ -197,17 +201,19 @@ class PortfolioRequest(Assumptions):
 
     def warnings(self) -> list[str]:
         ids_by_warning = defaultdict(list)
-        for loan in self.loans:
-            for warning in loan.warnings if isinstance(loan, PackedLoan) else ():
+        loans = [loan for loan in self.loans if isinstance(loan, PackedLoan)]
+        for loan in loans:
+            for warning in loan.warnings:
                 ids_by_warning[warning].append(loan.id)
+        without_home = [loan.id for loan in loans if "home_value" in loan.lacking]
+        if without_home and self.prepayment.model == "refinancing":
+            ids_by_warning[_EQUITY_ASSUMED] = without_home
         gives_duration = "duration" in (self.figures or ["duration"]) or bool(self.rate_shocks_bp)
-        lacking = (loan.lacking for loan in self.loans if isinstance(loan, PackedLoan))
-        has_home = all("home_value" not in each for each in lacking)
         of_loans = [
             f"For {len(ids):,} of the loans, first {ids[0]!a}: {warning}"
             for warning, ids in ids_by_warning.items()
         ]
-        caveats = self.caveats(gives_duration, has_home, self.has_workout)
+        caveats = self.caveats(gives_duration, not without_home, self.has_workout)
         return [*(self.given_warnings or ()), *caveats, *of_loans]
 
     def _set_aside_faulty_loans(self) -> None:

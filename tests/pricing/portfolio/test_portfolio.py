@@ -316,3 +316,23 @@ def test_single_precision_holds_on_long_loans_far_above_par(cpr):
     with mock.patch.object(batches, "MOST_IN_DOUBLE_PRECISION", 0):
         rounded = [loan.price.value for loan in valued(loans, **world).loans]
     assert rounded == pytest.approx(exact, rel=1e-6)
+
+
+def test_loans_taken_to_have_equity_are_counted_where_it_moves_their_price():
+    loan = {"principal": 300_000, "initial_rate": 0.08, "fixed_months": 360}
+    loans = numbered([loan | {"home_value": 250_000}, loan, loan | {"home_value": 900_000}, loan])
+
+    def under(prepayment):
+        result = valued(loans, prepayment=prepayment, market=STILL, simulation={"paths": 32})
+        doubts = [warning for warning in result.warnings if "equity" in warning]
+        return [each.price.value for each in result.loans], doubts
+
+    prices, [doubt] = under({"model": "refinancing", "mortgage_rate": 0.06})
+    under_water, unknown, with_equity, _ = prices
+    assert unknown == pytest.approx(with_equity)
+    assert under_water > unknown + 1
+    assert doubt.startswith("For 2 of the loans, first '1': With no home_value")
+
+    prices, doubts = under({"model": "cpr", "rate": 0.1})
+    assert prices == pytest.approx([prices[0]] * 4)
+    assert doubts == []

@@ -19,6 +19,7 @@ _NUMBER = re.compile(
     r"(?P<unit>%|pct|percent|bps?|basispoints)?"
 )
 _PLAIN = re.compile(r"[0-9]+(\.[0-9]{1,2})?")
+_PLAIN_RATE = re.compile(r"[0-9]{1,3}\.[0-9]{1,20}")
 _PLAIN_AMOUNTS = re.compile(
     r"(?:(?:\$?(?:[0-9]{1,15}(?:\.[0-9]{1,2})?|[1-9][0-9]{0,2}(?:,[0-9]{3}){1,4}\.[0-9]{2}))?\n)*+"
 )
@@ -86,6 +87,8 @@ def shifted(value: float, places: int) -> float:
 
 def small_number(cell: Cell) -> Number:
     """A rate is never in the thousands, so its one mark is the decimal mark."""
+    if isinstance(cell, str) and _PLAIN_RATE.fullmatch(cell):
+        return Number(float(cell))
     if not (found := readings(cell)):
         raise ValueError("is not a number")
     return min(found.values(), key=lambda number: abs(number.value))

@@ -71,9 +71,10 @@ class Loans:
         keys = zip(*shared, *stand_ins, strict=True)
         ageless = self._ageless(stand_ins)
         own = zip(*(values[field] for field in self._own), strict=True) if self._own else none
-        loans, contracts, rejected, given = [], self._contracts, table.rejected, None
-        for row, name, principal, balance, key, others, extras in zip(
-            table.row_numbers, ids, *balances, keys, ageless, own, strict=True
+        loans, rejected, given = [], table.rejected, None
+        ages = values.get("age_months", none)
+        for row, name, principal, balance, age, key, others, extras in zip(
+            table.row_numbers, ids, *balances, ages, keys, ageless, own, strict=True
         ):
             if row in rejected:
                 continue
@@ -82,17 +83,19 @@ class Loans:
                 if self._cap is not None and key[self._cap]:  # Its payment is one of its terms.
                     payment = given.get("principal_and_interest") or given.get("current_payment")
                     key = (*key[:-2], principal, balance, payment)
-            contract = contracts.get(key) or self._new_contract(key, others)
+            contract = self._contract(key, others, age)
             if isinstance(contract, BadValue):
                 self.faults[row] = contract
                 continue
             contract.rows.append(row)
             loan = contract.terms.copy()
             loan["id"] = name
+            if others:
+                loan["age_months"] = age
             loan["principal"] = balance if contract.is_principal_todays else principal
             if "current_balance" in loan:
                 loan["current_balance"] = balance
-                if principal and (doubt := _balance_doubt(contract, principal, balance)):
+                if principal and (doubt := _balance_doubt(contract, loan)):
                     self.doubts[doubt].append(row)
             if given:
                 self._add_own(row, loan, contract, given, principal is not None)
@@ -114,13 +117,15 @@ class Loans:
         keys = zip(*others, ends, *stand_ins, strict=True)
         return (key if free else None for key, free in zip(keys, is_free, strict=True))
 
-    def _new_contract(
-        self, key: tuple[Any, ...], others: tuple[Any, ...] | None
+    def _contract(
+        self, key: tuple[Any, ...], others: tuple[Any, ...] | None, age: int
     ) -> Contract | BadValue:
         alike = self._by_other_terms.setdefault(others, []) if others else []
         for known in alike:
-            if aged := known.at_age(key[self._fields.index("age_months")]):
-                return self._contracts.setdefault(key, aged)
+            if known.serves_at(age):
+                return known
+        if same := self._contracts.get(key):
+            return same
         names = (*self._fields, "principal", "current_balance", "current_payment")
         terms = {field: cell for field, cell in zip(names, key, strict=False) if cell is not None}
         try:
@@ -158,15 +163,16 @@ def _stand_ins(principals: Sequence[Any], balances: Sequence[Any]) -> tuple[list
     )
 
 
-def _balance_doubt(contract: Contract, principal: float, balance: float) -> str | None:
+def _balance_doubt(contract: Contract, loan: Terms) -> str | None:
     """After a reset the schedule is not known, but the balance cannot have grown."""
     if contract.is_capped or contract.is_principal_todays:
         return None
+    principal, balance = loan["principal"], loan["current_balance"]
     if contract.has_reset:
         return _ABOVE if balance > _ABOVE_SCHEDULE * principal else None
-    scheduled = contract.scheduled_share * principal
+    scheduled = contract.scheduled_balance(loan)
     has_not_moved = (
-        balance >= principal > scheduled and contract.payments_of_principal > _MONTHS_ROUNDED
+        balance >= principal > scheduled and contract.payments_of_principal(loan) > _MONTHS_ROUNDED
     )
     if has_not_moved or balance > _ABOVE_SCHEDULE * scheduled:
         return _ABOVE

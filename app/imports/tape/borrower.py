@@ -66,10 +66,10 @@ def with_borrower(
     if "home_value" not in found:
         found |= _home_value(loan, balance, given, has_original_balance, notes.append)
     doubts = notes.copy()
-    if contract.age_months and not contract.is_capped:  # A new loan's follows from its terms.
+    if loan.get("age_months") and not contract.is_capped:  # A new loan's follows from its terms.
         found |= _payment(loan, contract, given, notes.append)
     for name, value in found.items():
-        if _is_plainly_sound(name, value, balance, contract):
+        if _is_plainly_sound(name, value, balance, loan, contract):
             loan[name] = int(value) if name == "credit_score" else value
             continue
         try:
@@ -82,7 +82,9 @@ def with_borrower(
     return notes, doubts
 
 
-def _is_plainly_sound(name: str, value: float, balance: float, contract: Contract) -> bool:
+def _is_plainly_sound(
+    name: str, value: float, balance: float, loan: Terms, contract: Contract
+) -> bool:
     """Well inside what a loan's model allows, which saves asking it."""
     if name == "credit_score":
         return 300 <= value <= 850 and value % 1 == 0
@@ -90,7 +92,7 @@ def _is_plainly_sound(name: str, value: float, balance: float, contract: Contrac
         return balance / 2 <= value <= 1e12 and value >= 1
     if name == "current_payment":
         return (
-            contract.payments_of_principal > 0
+            contract.payments_of_principal(loan) > 0
             and max(balance * contract.rate / 12, 1) < value < 1e12
         )
     return 0 < value < 1

@@ -59,42 +59,37 @@ class Contract:
         self._first_reset, self._term = first_reset, loan.term_months
         self._interest_only = loan.interest_only_months
         self._initial_rate, self._compounding = loan.initial_rate, loan.compounding
-        self._set_age(loan.age_months)
 
-    def _set_age(self, age: int) -> None:
-        self.age_months, self._months_left = age, self._term - age
-        self.payments_of_principal = made = age - self._interest_only
-        self.scheduled_share = 1.0
-        if made > 0:
-            rate, left, compounding = self._initial_rate, self._months_left, self._compounding
-            payment = level_payment_of(1, rate, left + made, compounding)
-            self.scheduled_share = payment / level_payment_of(1, rate, left, compounding)
+    def serves_at(self, age: int) -> bool:
+        """A seasoned contract holds at any age on the same side of its first reset."""
+        return 0 < age < self._term and (age > self._first_reset) == self.has_reset
 
-    def at_age(self, age: int) -> "Contract | None":
-        """A seasoned contract at another age, if that is on the same side of its first reset. The
-        two share their rows and notes."""
-        if not 0 < age < self._term or (age > self._first_reset) != self.has_reset:
-            return None
-        other = object.__new__(Contract)
-        other.__dict__ = self.__dict__.copy()
-        other.terms = self.terms | {"age_months": age}
-        other._set_age(age)
-        return other
+    def payments_of_principal(self, loan: Terms) -> int:
+        return int(loan.get("age_months", 0) - self._interest_only)
+
+    def scheduled_balance(self, loan: Terms) -> float:
+        made, months = self.payments_of_principal(loan), self._term - self._interest_only
+        if made <= 0:
+            return float(loan["principal"])
+        rate, compounding = self._initial_rate, self._compounding
+        payment = level_payment_of(1, rate, months, compounding)
+        share = payment / level_payment_of(1, rate, months - made, compounding)
+        return float(share * loan["principal"])
 
     def balance_of(self, loan: Terms) -> float:
-        return float(loan.get("current_balance") or self.scheduled_share * loan["principal"])
+        return float(loan.get("current_balance") or self.scheduled_balance(loan))
 
     def explains(self, loan: Terms, payment: float, leeway: float) -> bool:
         """Whether it could be the loan's last payment, or its next. Extra principal lowers the
         balance and leaves the payment."""
         if self.is_capped or "workout" in loan:
             return True
-        balance, made = self.balance_of(loan), self.payments_of_principal
-        months = max(self._months_left + made, 1)
-        level = level_payment_of(balance, self.rate, self._months_left)
+        balance, made = self.balance_of(loan), self.payments_of_principal(loan)
+        age, months = loan.get("age_months", 0), max(self._term - self._interest_only, 1)
+        level = level_payment_of(balance, self.rate, self._term - age)
         written = level_payment_of(loan["principal"], self.rate, months)
         interest = balance * self.rate / 12
-        is_interest = made < 0 or (made == 0 and self.age_months > 0)
+        is_interest = made < 0 or (made == 0 and age > 0)
         if is_interest and abs(payment - interest) <= max(leeway, 0.03) * interest + 0.01:
             return True
         return made >= 0 and (1 - leeway) * level <= payment <= (1 + leeway) * max(level, written)

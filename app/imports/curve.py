@@ -19,7 +19,8 @@ from app.imports.report import Imported, UnreadableFile, listed, quoted, rows_na
 from app.imports.series import value_column
 from app.imports.several import which_rows
 from app.imports.sofr import find_quotes_header, holds_quotes, read_quotes, sofr_curve
-from app.imports.table import Column, Header, Layout, Table, read_table
+from app.imports.table import Column, Header, Layout, Table
+from app.imports.table_search import read_table
 from app.imports.tenors import OVERNIGHT, join_units, tenor_reader, written_tenor
 from app.imports.units import (
     RATE_UNITS,

@@ -15,7 +15,8 @@ from app.imports.published import described_series, published_layouts, shared_da
 from app.imports.report import Imported, UnreadableFile, listed, open_question, quoted
 from app.imports.series_dates import date_column, find_header, places_of_dates
 from app.imports.several import is_label, which_rows
-from app.imports.table import Column, Layout, Table, read_table, too_many_rows
+from app.imports.table import Column, Layout, Table, too_many_rows
+from app.imports.table_search import read_table
 from app.imports.units import (
     RATE_UNITS,
     SLIP,

@@ -15,7 +15,8 @@ from app.imports.numbers import Number, readings, small_number
 from app.imports.options import Options
 from app.imports.report import FileTooLarge, Imported, UnreadableFile, listed, quoted
 from app.imports.series import value_column
-from app.imports.table import Column, Header, Layout, Table, read_table
+from app.imports.table import Column, Header, Layout, Table
+from app.imports.table_search import read_table
 from app.imports.tenors import join_units, tenor_reader, whole_tenor, written_tenor
 from app.imports.units import as_fraction
 from app.imports.volatility_unit import LOGNORMAL, volatility_unit

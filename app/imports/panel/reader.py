@@ -14,7 +14,8 @@ from app.imports.panel.times import holds_dates
 from app.imports.panel.triangle import read_triangle
 from app.imports.published import published_layouts
 from app.imports.report import Imported, listed, quoted
-from app.imports.table import Layout, Table, read_table, too_many_rows
+from app.imports.table import Layout, Table, too_many_rows
+from app.imports.table_search import read_table
 from app.pricing.dates import month_name
 from app.pricing.delinquency.panel import MAX_CELLS, PanelRow, repeated_cells
 

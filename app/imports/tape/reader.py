@@ -15,7 +15,8 @@ from app.imports.numbers import readings
 from app.imports.options import Options
 from app.imports.published import published_layouts
 from app.imports.report import BadValue, Imported, quoted
-from app.imports.table import Column, Header, Layout, Table, read_table, too_many_rows
+from app.imports.table import Column, Header, Layout, Table, too_many_rows
+from app.imports.table_search import read_table
 from app.imports.tape.amounts import Loans
 from app.imports.tape.borrower import OPTIONAL
 from app.imports.tape.columns import LENT, REQUIRED, SPELLINGS, note_unused

@@ -150,6 +150,7 @@ def list_jobs(
 ) -> JobPage:
     """Newest first, without results. A broker sees only their own."""
     kinds, statuses = [kind] if kind else JOB_KINDS, [status] if status else list(Status)
+    words = search.casefold().split()
 
     def matches(job: JobSummary) -> bool:
         if without_page and job.source and job.source.page == without_page:
@@ -157,7 +158,7 @@ def list_jobs(
         texts = [job.id, job.kind, job.label, job.subject, *job.callers * caller.is_lender]
         texts += [getattr(job.source, "file", None), getattr(job.assumptions, "name", None)]
         text = " ".join(filter(None, texts)).casefold()
-        return all(word in text for word in search.casefold().split())
+        return all(word in text for word in words)
 
     page = store.page(kinds, statuses, cursor, limit, caller.name, not caller.is_lender, matches)
     jobs = [visible(job, caller).summary for job in page.jobs]

@@ -11,6 +11,10 @@ _IN_PERCENT = re.compile(
 _MOST_DECIMALS = 6
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def written(name: str, value: float | dict[str, float]) -> str:
     """A simulated figure has as many decimals as show its error: 5.713% ± 0.001."""
     scale, sign = (100, "%") if _IN_PERCENT.match(name) else (1, "")

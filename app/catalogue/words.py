@@ -10,10 +10,6 @@ from app.pricing.loans.terms import TermSheet
 _NAME_A_PRODUCT = {"product", "term_months", "fixed_months", "reset_months"}
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def loan_in_words(loan: TermSheet, varied: Collection[str] = ()) -> str:
     """Such as "7/6 ARM of 400,000 at 6.875%". A sweep's loan still has its shorthand. It says
     nothing of a term that is varied or sought, as its given value is not what is priced."""

@@ -13,7 +13,7 @@ from functools import partial
 from app.imports.cells import Cell, is_blank
 from app.imports.headings import words
 from app.imports.options import DateOrder
-from app.imports.report import UnreadableFile, listed, open_question, quoted
+from app.imports.report import UnreadableFile, add_one_of, listed, open_question, quoted
 from app.imports.table import Column, Table
 from app.imports.units import given_unit
 
@@ -191,8 +191,8 @@ def _with_leading_zeros(table: Table, column: Column) -> Column:
     if not unit and len(months) == 1 and not table.published:
         choices = {"a month and a year": "months", "a spreadsheet's count of days": "days"}
         given = {label: f"unit={column.name}:{each}" for label, each in choices.items()}
-        message = f"has {short[0]}, which may be {' or '.join(given)}: add ?"
-        table.ask(column.question(message + " or ?".join(given.values()), given))
+        message = f"has {short[0]}, which may be {' or '.join(given)}: {add_one_of(given)}"
+        table.ask(column.question(message, given))
     padded = {n + end: f"0{n}" for n in short for end in ("", ".0")}
     return replace(column, cells=[padded.get(str(cell), cell) for cell in column.cells])
 

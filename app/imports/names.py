@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from app.imports.cells import Cell
 from app.imports.headings import key
-from app.imports.options import Options
+from app.imports.options import REPEATABLE, Options
 from app.imports.report import UnreadableFile, listed, quoted, shortened
 
 _ROWS_JOINED = 4
@@ -62,7 +62,7 @@ def with_column_names(
         parameter: [
             new for given in getattr(options, parameter) for new in renamed(parameter, given)
         ]
-        for parameter in ("ignore", "column", "unit", "where", "code")
+        for parameter in REPEATABLE
     }
     return options.model_copy(update=changes)
 

@@ -8,6 +8,8 @@ from app.pricing.dates import Date
 from app.pricing.fields import Frozen
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
+REPEATABLE = ("ignore", "column", "unit", "where", "code")  # Each speaks of a column.
+
 _UNITS = ("percent", "decimal", "bp", "level", "years", "quarters", "months", "days")
 _MOST_REPEATS = 500
 _ORDERS = {

@@ -47,6 +47,11 @@ def open_question(
     return UnreadableFile(message, field, [Doubt(field, message, question)])
 
 
+def add_one_of(choices: Mapping[str, str]) -> str:
+    """How a question's message ends: "add ?unit=years or ?unit=months"."""
+    return f"add ?{' or ?'.join(choices.values())}"
+
+
 class FileTooLarge(UnreadableFile):
     """The file is past a stated limit."""
 

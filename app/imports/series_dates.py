@@ -7,7 +7,7 @@ from app.imports.cells import Cell, as_code, is_blank
 from app.imports.dates import holds_dates, is_date, is_written_date, names_dates
 from app.imports.headings import key, words
 from app.imports.numbers import readings
-from app.imports.report import UnreadableFile, listed, open_question
+from app.imports.report import UnreadableFile, add_one_of, listed, open_question
 from app.imports.table import Column, Header, Table
 from app.imports.units import given_unit
 
@@ -115,6 +115,6 @@ def _joints(table: Table, periods: Column, named: dict[str, Column]) -> list[str
     codes = [as_code(cell) for cell in periods.cells]
     if all(code in ("1", "2", "3", "4") or is_blank(code) for code in codes):
         choices = {unit: f"unit={periods.name}:{unit}" for unit in _JOINTS}
-        message = f"may count months or quarters: add ?{' or ?'.join(choices.values())}"
+        message = f"may count months or quarters: {add_one_of(choices)}"
         table.ask(periods.question(message, choices))
     return ["Q" if code.startswith("q") else "-" for code in codes]

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
+from app.catalogue.figures import counted
 from app.imports.cells import NOT_CALCULATED, UNCALCULATED, Cell, is_blank
 from app.imports.options import Options
 from app.imports.published import PublishedLayout
@@ -164,7 +165,7 @@ class Table:
 
     def warn(self, rows: Collection[int], warning: str, noun: str = "loan") -> None:
         if rows:
-            count = f"{len(rows):,} {noun}{'s' * (len(rows) > 1)}"
+            count = counted(len(rows), noun)
             self.warnings.append(f"{count} ({rows_named(sorted(rows))}): {warning}")
 
     def reject(self, row: int, column: str | None, message: str) -> None:

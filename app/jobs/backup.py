@@ -21,7 +21,7 @@ from app.jobs.admission import LOCAL_CALLER, Admission, wait_until_logged
 from app.jobs.assumption_sets import NAMES_KEY, set_key
 from app.jobs.long_texts import LongTexts, TextGoneError
 from app.jobs.records import Status, Submission
-from app.jobs.script import PREFIX, callers_index_key, index_key, record_key
+from app.jobs.script import PREFIX, callers_index_key, index_key, record_key, text_key
 from app.jobs.store import JobStore
 from app.pricing.version import MODEL_VERSION
 from app.private_files import privately
@@ -133,7 +133,7 @@ def _restore_job(redis: Redis, entry: Entry, retention_seconds: int) -> bool:
     for name in record.keys() & _TEXTS:
         record[name], staged = LongTexts(redis).stage(record[name])
         if staged:
-            together.rename(staged, key := f"{PREFIX}{name}:{job_id}").expire(key, seconds)
+            together.rename(staged, key := text_key(name, job_id)).expire(key, seconds)
     together.hset(record_key(job_id), mapping=record).expire(record_key(job_id), seconds)
     callers = record.get("callers", "").split()
     for key in (index_key(record["kind"], record["status"]), *map(callers_index_key, callers)):

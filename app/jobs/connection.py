@@ -13,6 +13,7 @@ from redis.connection import parse_url
 from redis.retry import Retry
 
 _RETRY_SECONDS = 0.25
+_OF_THE_LINK = RedisConnectionError | RedisTimeoutError | OSError
 _SENTINEL_SCHEMES = {"sentinel": "redis", "redis+sentinel": "redis", "rediss+sentinel": "rediss"}
 _SENTINEL_PORT = 26379
 
@@ -63,7 +64,7 @@ def _through_sentinels(url: str, asking_seconds: float, options: dict[str, Any])
 
 
 def code_of(error: Exception) -> str | None:
-    if isinstance(error, RedisConnectionError | RedisTimeoutError | OSError):
+    if isinstance(error, _OF_THE_LINK):
         return None
     if (code := getattr(error, "status_code", None)) in _CAUSES:
         return str(code)
@@ -124,5 +125,4 @@ def until_it_recovers() -> Retry:
 
 
 def _will_pass(error: Exception) -> bool:
-    is_the_link = isinstance(error, RedisConnectionError | RedisTimeoutError | OSError)
-    return is_the_link or code_of(error) not in (None, "NOPERM")
+    return isinstance(error, _OF_THE_LINK) or code_of(error) not in (None, "NOPERM")

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 from redis import Redis, ResponseError
 
 from app.jobs.connection import code_of
-from app.jobs.script import PREFIX
+from app.jobs.script import PREFIX, text_key
 
 _PIECE_LENGTH = 2**20
 _STAGED_SECONDS = 600  # After which a list that no job took is dropped.
@@ -76,6 +76,6 @@ class LongTexts:
         """A record's field, or the list that an empty one stands for. None once it has expired."""
         if short != "":
             return None if short is None else StoredText(short)
-        key = f"{PREFIX}{name}:{job_id}"
+        key = text_key(name, job_id)
         count = self._redis.llen(key)
         return StoredText("", self._redis, key, count) if count else None

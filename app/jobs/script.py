@@ -33,6 +33,11 @@ def record_key(job_id: str) -> str:
     return f"{PREFIX}job:{job_id}"
 
 
+def text_key(name: str, job_id: str) -> str:
+    """Of a long request or result."""
+    return f"{PREFIX}{name}:{job_id}"
+
+
 def index_key(kind: str, status: Status) -> str:
     return f"{PREFIX}index:{kind}:{status}"
 

@@ -12,7 +12,7 @@ from rich.markup import escape
 from rich.progress import Progress
 from rich.table import Table
 
-from app.catalogue.figures import written
+from app.catalogue.figures import counted, written
 from app.catalogue.tables import is_figure
 from app.terminal.any_result import Section, printable, sections
 from mortgage_pricer_client import Job
@@ -58,8 +58,7 @@ def _show_portfolio(result: dict[str, Any]) -> None:
         value, error = (price[name] * total["balance"] / 100 for name in ("value", "std_error"))
         rows.append(["value", f"{value:,.0f} ± {error:,.0f}"])
     rows += [[name, written(name, figure)] for name, figure in total.items() if is_figure(figure)]
-    count = total["loans_valued"]
-    console.print(_table([f"{count:,} loan{'s' * (count != 1)}", "± one standard error"], rows))
+    console.print(_table([counted(total["loans_valued"], "loan"), "± one standard error"], rows))
     lists = result | {"rate_shocks": total.get("rate_shocks")}
     _show_sections({n: lists.get(n) or [] for n in ("rate_shocks", "cash_flows", "loans")})
     console.print(f"Prices and options are per 100 of balance. {_precision(result)}")

@@ -8,6 +8,7 @@ from typing import Any, BinaryIO
 
 from app.catalogue.kinds.portfolio import loan_rows, total_with_value
 from app.catalogue.tables import Rows, record_rows, rows_under
+from app.imports.options import REPEATABLE
 from app.terminal.assumption_words import in_brief, in_full
 from app.terminal.display import progress_bar, readable_json, show
 from app.terminal.file_run import FileRun, InputError, Json, name_and_value, say, say_each
@@ -15,7 +16,6 @@ from app.terminal.priced_tape import write_priced_tape
 from mortgage_pricer_client import Client, Job, ServiceError
 
 _HULL_WHITE = {"model": "hull_white", "mean_reversion": 0.03, "volatility": 0.01}
-_REPEATABLE = ("column", "ignore", "unit", "where", "code")
 _OTHER_WORKBOOKS = (".xls", ".xlsm", ".xlsb", ".ods")
 _OF_THE_RUN = ("simulation", "figures", "rate_shocks_bp", "include_cash_flows")
 _NEEDS_SCORES = (
@@ -162,7 +162,7 @@ def read_mapping(file: BinaryIO | None) -> list[str]:
 def _as_mapping(options: Sequence[str]) -> Json:
     mapping: Json = {}
     for name, value in map(name_and_value, options):
-        if name in _REPEATABLE:
+        if name in REPEATABLE:
             mapping.setdefault(name, []).append(value)
         elif name != "date":
             mapping[name] = value

@@ -4,8 +4,9 @@ from typing import Any
 
 from app.catalogue import tables
 from app.catalogue.examples import delinquency as examples
+from app.catalogue.figures import counted
 from app.catalogue.kinds.kind import JobKind, Kind
-from app.catalogue.words import counted, headline_at
+from app.catalogue.words import headline_at
 from app.pricing.delinquency.fit import fit_reset_response
 from app.pricing.delinquency.fit_request import ResetFitRequest
 from app.pricing.delinquency.fit_result import ResetFit

@@ -4,8 +4,8 @@ from typing import Any
 
 from app.catalogue import tables
 from app.catalogue.examples import offers as examples
+from app.catalogue.figures import counted
 from app.catalogue.kinds.kind import JobKind, Kind
-from app.catalogue.words import counted
 from app.pricing.offers.ladders import Offers, OffersPart, price_offers
 from app.pricing.offers.ladders_request import OffersRequest
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from app.catalogue import tables
 from app.catalogue.examples import portfolio as examples
+from app.catalogue.figures import counted
 from app.catalogue.kinds.kind import JobKind, Kind
-from app.catalogue.words import counted, headline_at
+from app.catalogue.words import headline_at
 from app.pricing.portfolio.figures import usual_figures
 from app.pricing.portfolio.valuation import PortfolioPart, value_portfolio
 from app.pricing.portfolio.valuation_request import PortfolioRequest

@@ -13,7 +13,7 @@ from app.imports.panel.times import (
     read_calendar,
     stated_age_unit,
 )
-from app.imports.report import quoted
+from app.imports.report import add_one_of, quoted
 from app.imports.table import Column, Table
 from app.imports.units import Usual, read_rates
 
@@ -100,5 +100,5 @@ def _ask_about_unread_reset(table: Table) -> None:
             fields = dict.fromkeys([field, "reset_age_months", "reset_date"])
             choices = {each: f"column={column.name}:{each}" for each in fields}
             choices["Leave it out"] = f"ignore={column.name}"
-            message = f"may say when the loans reset: add ?{' or ?'.join(choices.values())}"
+            message = f"may say when the loans reset: {add_one_of(choices)}"
             table.ask(column.question(message, choices))

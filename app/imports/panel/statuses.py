@@ -9,7 +9,7 @@ from app.imports.cells import Cell
 from app.imports.headings import key
 from app.imports.panel.columns import STATUSES
 from app.imports.panel.places import Columns
-from app.imports.report import UnreadableFile, listed, open_question, quoted, shortened
+from app.imports.report import UnreadableFile, add_one_of, listed, open_question, quoted, shortened
 from app.imports.table import Column, Table
 
 DEFAULTED = 10_000  # Days late: past any threshold.
@@ -91,8 +91,8 @@ def _threshold(table: Table, column: Column, days_in_one: int | None) -> int:
     last = min(buckets, default=90 if days_in_one is None else DEFAULTED)
     choices = {f"{days} days": f"days_late={days}" for days in _USUAL_THRESHOLDS if days <= last}
     if not (days := table.options.days_late):
-        message = "says how late each loan is, but not how late is an event: add ?"
-        table.ask(column.question(message + " or ?".join(choices.values()), choices))
+        message = f"says how late each loan is, but not how late is an event: {add_one_of(choices)}"
+        table.ask(column.question(message, choices))
     elif days > last:
         message = f"is beyond the last bucket, {last} days or more"
         raise open_question(message, "days_late", choices)
@@ -119,7 +119,7 @@ def _days_in_one(table: Table, column: Column, field: str) -> int | None:
     ]
     choices = {each: f"column={column.name}:{each}" for each in fields}
     message = f"has numbers such as {listed(sorted(bare), 4)}, which may be months, days or a flag"
-    question = column.question(f"{message}: add ?{' or ?'.join(choices.values())}", choices)
+    question = column.question(f"{message}: {add_one_of(choices)}", choices)
     if "events" in fields:  # A flag needs no threshold, so that question must wait.
         raise question
     table.ask(question)
@@ -161,7 +161,7 @@ def _flag(column: Column, cell: Cell) -> Status:
     message = (
         f"has {quoted(cell)}, where a loan's record needs 0 or 1: if it says how late the loan"
     )
-    raise column.question(f"{message} is, add ?{' or ?'.join(choices.values())}", choices, "events")
+    raise column.question(f"{message} is, {add_one_of(choices)}", choices, "events")
 
 
 def _zero_balance(table: Table, column: Column, cell: Cell) -> Status | None:

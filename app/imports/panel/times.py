@@ -10,6 +10,7 @@ from app.imports.cells import Cell
 from app.imports.dates import is_date, on_firsts_of_months, read_dates
 from app.imports.headings import words
 from app.imports.numbers import readings, small_number
+from app.imports.report import add_one_of
 from app.imports.table import Column, Table
 from app.imports.units import given_unit
 
@@ -101,7 +102,7 @@ def read_ages(table: Table, column: Column, other_units: Sequence[str] = ()) -> 
             units = ["months", *likely]
             choices = {each: f"unit={each}" for each in units}
             message = f"has ages such as {max(bare):g}, which may be {' or '.join(units)}"
-            table.ask(column.question(f"{message}: add ?{' or ?'.join(choices.values())}", choices))
+            table.ask(column.question(f"{message}: {add_one_of(choices)}", choices))
         if unit not in (None, "months"):
             table.notes.append(f"{column} is read as {unit}.")
 

@@ -10,10 +10,8 @@ from typing import Any
 from app.imports.headings import key
 from app.imports.report import BadValue, UnreadableFile
 from app.imports.table import Column, Table
-from app.imports.tape.loan import Contract, Terms, validated
+from app.imports.tape.loan import DOES_NOT_FIT, Contract, Note, Terms, validated
 from app.imports.units import Usual, read_rates
-
-Note = Callable[[str], None]
 
 _AS_GIVEN = ("home_value", "credit_score", "insurance_coverage")
 _LTV = Usual(0.03, 3)
@@ -76,9 +74,7 @@ def with_borrower(
             terms = {field: term for field, term in loan.items() if field != "id"}
             loan[name] = getattr(validated(terms | {name: value}), name)
         except BadValue:
-            notes.append(
-                f"{name} is not used: it is out of range, or does not fit the other terms."
-            )
+            notes.append(f"{name} {DOES_NOT_FIT}")
     return notes, doubts
 
 

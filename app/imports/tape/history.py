@@ -5,6 +5,7 @@ import datetime
 from app.imports.cells import Cell
 from app.imports.dates import missing_day
 from app.imports.named_columns import missing_column
+from app.imports.report import add_one_of
 from app.imports.table import Column, Table
 from app.imports.tape.columns import read_column
 from app.imports.tape.samples import Sample
@@ -75,5 +76,5 @@ def _ask_for_months(table: Table, ids: Column) -> None:
         if len(column.distinct()) > 1 and Sample(column.cells).dates:
             choices = {"The month of the row": f"column={column.name}:as_of_date"}
             choices["Leave it out"] = f"ignore={column.name}"
-            message = f"may be each row's month, since {ids} repeats: add ?"
-            table.ask(column.question(message + " or ?".join(choices.values()), choices))
+            message = f"may be each row's month, since {ids} repeats: {add_one_of(choices)}"
+            table.ask(column.question(message, choices))

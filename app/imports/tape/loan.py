@@ -10,11 +10,13 @@ from app.imports.report import BadValue
 from app.imports.tape.columns import CAPS, SPELLINGS
 from app.imports.tape.shorthand import Description
 from app.pricing.fields import percent
-from app.pricing.loans.level_payment import level_payment_of
+from app.pricing.loans.level_payment import level_payment_of, scheduled_balance_of
 from app.pricing.loans.terms import ArmLoan
 
 Terms = dict[str, Any]
 Note = Callable[[str], None]
+
+DOES_NOT_FIT = "is not used: it is out of range, or does not fit the other terms."
 
 _DEFAULT_TERM = ArmLoan.model_fields["term_months"].default
 _PLAIN = ArmLoan(principal=1, initial_rate=0, margin=0).model_dump()
@@ -68,13 +70,9 @@ class Contract:
         return int(loan.get("age_months", 0) - self._interest_only)
 
     def scheduled_balance(self, loan: Terms) -> float:
-        made, months = self.payments_of_principal(loan), self._term - self._interest_only
-        if made <= 0:
-            return float(loan["principal"])
+        months, left = self._term - self._interest_only, self._term - loan.get("age_months", 0)
         rate, compounding = self._initial_rate, self._compounding
-        payment = level_payment_of(1, rate, months, compounding)
-        share = payment / level_payment_of(1, rate, months - made, compounding)
-        return float(share * loan["principal"])
+        return scheduled_balance_of(loan["principal"], rate, months, left, compounding)
 
     def balance_of(self, loan: Terms) -> float:
         return float(loan.get("current_balance") or self.scheduled_balance(loan))
@@ -315,7 +313,7 @@ def _with_those_that_fit(terms: Terms, note: Note) -> ArmLoan:
             if fault.field not in _IF_THEY_FIT:
                 raise
             del terms[fault.field]
-            note(f"{fault.field} is not used: it is out of range, or does not fit the other terms.")
+            note(f"{fault.field} {DOES_NOT_FIT}")
 
 
 def validated(terms: Terms) -> ArmLoan:

@@ -1,4 +1,4 @@
-"""The payment that repays a loan."""
+"""The payment that repays a loan, and the balance that it leaves."""
 
 import math
 
@@ -12,3 +12,13 @@ def level_payment_of(
         return balance / months
     force = math.log1p(simple) if compounding == "monthly" else simple
     return balance * simple / -math.expm1(-months * force)
+
+
+def scheduled_balance_of(
+    principal: float, rate: float, months: int, months_left: int, compounding: str
+) -> float:
+    """Of a loan that is repaid over its last `months`, and pays only interest before them."""
+    if months_left >= months:
+        return principal
+    payment = level_payment_of(principal, rate, months, compounding)
+    return payment / level_payment_of(1, rate, months_left, compounding)

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from app.pricing.errors import invalid
 from app.pricing.fields import Fraction, Frozen, MarketRate, Money, Numeric, TermMonths, percent
-from app.pricing.loans.level_payment import level_payment_of
+from app.pricing.loans.level_payment import scheduled_balance_of
 from app.pricing.loans.shorthand import Caps, Product, Rounding, spelled_out
 
 Months = Annotated[int, Field(ge=0, le=600), Numeric]
@@ -167,10 +167,9 @@ class ArmLoan(TermSheet):
     def scheduled_balance(self) -> float:
         """Owed today, had the loan kept its initial rate and been paid just as scheduled."""
         months, rate = self.term_months - self.interest_only_months, self.initial_rate
-        if self.months_left >= months:
-            return self.principal
-        payment = level_payment_of(self.principal, rate, months, self.compounding)
-        return payment / level_payment_of(1, rate, self.months_left, self.compounding)
+        return scheduled_balance_of(
+            self.principal, rate, months, self.months_left, self.compounding
+        )
 
     @property
     def balance_today(self) -> float:
